@@ -1,0 +1,1 @@
+"""The laws themselves. Those that share their mathematics share a file."""

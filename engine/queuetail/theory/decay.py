@@ -1,0 +1,78 @@
+"""The geometric decay: c > 1 with c = E[exp(λ(c − 1)Y/s)].
+
+With θ = λ(c − 1)/s and S(θ) = ∫ e^(θt) Ḡ(t) dt, the trivial root c = 1 drops out and the equation reads
+ρ S(θ)/E[Y] = 1, whose left side rises with θ. The unknown is the law's stretch (see `Distribution.theta`).
+"""
+
+import math
+from dataclasses import dataclass
+
+from queuetail.laws.distribution import Distribution, Transform
+
+_HEAVY = (
+    "There is no c: the service law is heavy-tailed (it has no exponential moment), "
+    "so π_j falls more slowly than any geometric sequence, and its ratio tends to 1."
+)
+_NO_ROOT = (
+    "There is no c: the service law has exponential moments, but at this light load c = E[exp(λ(c − 1)Y/s)] has no "
+    "root above 1. A long queue then comes from one very long service, and the tail is not purely geometric."
+)
+
+
+@dataclass(frozen=True)
+class Root:
+    log_c: float
+    stretch: float
+    log_slope: float  # log S'(θ) / E[Y]²
+
+
+def why_no_root(law: Distribution) -> str:
+    return _HEAVY if law.abscissa == 0 else _NO_ROOT
+
+
+def log_steepest_decay(law: Distribution, load: float, root: Root | None) -> float:
+    """log c, or without a c the rate at which the law's own tail lets π_j fall."""
+    return root.log_c if root else math.log1p(law.abscissa * law.mean / load)
+
+
+def find_root(law: Distribution, load: float) -> Root | None:
+    """The root for a load ρ per server, by Newton's method inside a bracket; None if there is none."""
+    if law.abscissa == 0:
+        return None
+    bounded = law.abscissa < math.inf
+    target = -math.log(load)
+    # By Jensen's inequality θE[Y] is no larger than this, and in heavy traffic hardly smaller.
+    stretch = 2 * target / (1 + law.scv)
+    if bounded:
+        share = stretch / (law.abscissa * law.mean)
+        stretch = -math.log1p(-share) if share < 0.9 else 2.0
+    low, high, last_step = 0.0, math.inf, math.inf
+    while True:
+        point = law.transform(stretch)
+        miss = point.log_value - target
+        step = _newton_step(law, point, stretch, miss)
+        if abs(miss) <= 4e-15 * (1 + target) or high - low <= 1e-15 * low:
+            # Near ρ = 1 the last step is a visible part of a tiny θ.
+            polished = stretch + step if abs(step) < 0.1 * stretch else stretch
+            return Root(math.log1p(law.theta(polished) * law.mean / load), stretch, point.log_slope)
+        if miss > 0:
+            high = stretch
+        elif bounded and stretch >= law.max_stretch:
+            return None
+        else:
+            low = stretch
+        if high == math.inf:
+            following = stretch + step if 0 < step < min(3 * stretch, last_step / 2) else 4 * stretch
+        elif low < stretch + step < high and abs(step) < last_step / 2:
+            following = stretch + step
+        else:
+            following = (low + high) / 2
+        following = min(following, law.max_stretch) if bounded else following
+        stretch, last_step = following, abs(following - stretch)
+
+
+def _newton_step(law: Distribution, point: Transform, stretch: float, miss: float) -> float:
+    if not math.isfinite(miss):
+        return math.nan
+    log_speed = 0.0 if law.abscissa == math.inf else math.log(law.abscissa * law.mean) - stretch
+    return -miss * math.exp(min(point.log_value - point.log_slope - log_speed, 700))

@@ -1,0 +1,149 @@
+"""M/PH/s, exactly, as a quasi-birth–death chain.
+
+From level s on the blocks repeat: λI up, A_1 within, A_2 down. Cyclic reduction gives U = A_1 + λG, the moves within a
+level once all trips above it are folded in; then R = λ(−U)^(−1) and π_(s+n) = π_s R^n 1. The levels s..1 are folded
+in the same way, from the top.
+
+No diagonal is ever computed by subtraction: each is set from the known sum of its row. Otherwise round-off grows by a
+factor λE[Y]/k at level k, and with 50 servers π_0 is wrong while every mean still looks right.
+"""
+
+import math
+
+import numpy as np
+
+from queuetail.compiled import Floats
+from queuetail.laws.numerics.absorbing import dominant_inverse, exit_rates
+from queuetail.laws.numerics.quadrature import log_sum
+from queuetail.models import Queue
+from queuetail.theory import decay
+from queuetail.theory.phase_states import PhaseStates, state_count
+from queuetail.theory.solution import EPSILON, Solution, Tail, rounding_error
+
+_MOST_STATES = 1_100  # in one level
+_MOST_WORK = 6e9  # the sum over the levels of states³
+_MOST_REDUCTIONS = 128
+_FLATTEST_TAIL = 1e-12  # with log c below this, I − R is singular but for rounding
+_WORST_CHECK = 1e-6  # by how much the two independent checks may fail before the result is dropped
+
+
+def is_affordable(phases: int, servers: int) -> bool:
+    """Whether the chain can be solved in a few seconds."""
+    if phases * servers > 2 * _MOST_STATES or state_count(phases, servers) > _MOST_STATES:
+        return False
+    return sum(state_count(phases, busy) ** 3 for busy in range(servers + 1)) <= _MOST_WORK
+
+
+def solve(queue: Queue, max_j: int) -> Solution | None:
+    """None if rounding has spoilt the result."""
+    servers = queue.servers
+    root = decay.find_root(queue.service, queue.load)
+    if root is None or root.log_c < _FLATTEST_TAIL:
+        return None
+    alpha, T = queue.service.phase_form()
+    T = T / queue.arrival_rate  # time in mean gaps, so that λ = 1
+    states = PhaseStates(alpha, T, exit_rates(T), servers)
+    R = _rate_matrix(states, servers)
+    log_head, at_servers = _up_to_servers(states, servers, R)
+
+    totals = np.linalg.inv(np.eye(len(R)) - R.T).T
+    busy = at_servers @ totals
+    log_wait = log_head[-1] + math.log(busy.sum())
+    log_total = log_sum(np.append(log_head[:-1], log_wait))
+    log_head, log_wait = np.minimum(log_head - log_total, 0), min(log_wait - log_total, 0)
+
+    scaled = R * math.exp(root.log_c)
+    left, right = _perron_vectors(scaled)
+    # Two checks against what is known without the chain: R's largest eigenvalue is 1/c, and λE[Y] servers are busy.
+    drift = abs(left @ scaled @ right / (left @ right) - 1)
+    mean_busy = np.exp(log_head[:-1]) @ np.arange(servers) + servers * math.exp(log_wait)
+    imbalance = abs(mean_busy / queue.offered_load - 1)
+    if not drift + imbalance < _WORST_CHECK:
+        return None
+
+    count = max(max_j + 1 - servers, 0)
+    log_rest, steps = _log_powers(at_servers, scaled, left, right, count)
+    log_pi = np.append(log_head, log_head[-1] + log_rest - root.log_c * np.arange(1, count + 1))[: max_j + 2]
+    log_constant = log_head[-1] + servers * root.log_c + math.log(at_servers @ right / (left @ right))
+    drifted = np.clip(np.arange(max_j + 2) - servers, 0, steps) + 1 / (1 - math.exp(-root.log_c))
+    return Solution(
+        queue,
+        method="exact matrix-geometric",
+        description=f"Exact: the matrix-geometric solution for phase-type service, with {len(R):,} states a level.",
+        exact=True,
+        p_wait=math.exp(log_wait),
+        mean_in_queue=math.exp(log_head[-1]) * float((busy @ R @ totals).sum()),
+        _log_pi=log_pi,
+        _tail=Tail(root.log_c, float(log_constant)),
+        _error=rounding_error(queue, log_pi, per_level=1e-14) + 1e-12 + 4 * (imbalance + (drift + EPSILON) * drifted),
+    )
+
+
+def _sojourns(moves: Floats, leaving: Floats) -> Floats:
+    """The mean times in each state of a level before it is left, from the rates within it and out of it."""
+    negated = -moves
+    np.fill_diagonal(negated, 0)
+    np.fill_diagonal(negated, leaving - negated.sum(axis=1))
+    return dominant_inverse(negated)
+
+
+def _rate_matrix(states: PhaseStates, servers: int) -> Floats:
+    """R, by cyclic reduction: each round drops every other level."""
+    identity = np.eye(states.size(servers))
+    departures = states.departures(servers)
+    up, down = identity, departures @ states.after_start(servers, identity)
+    within = states.moves(servers)
+    lowest = within.copy()
+    for _ in range(_MOST_REDUCTIONS):
+        sojourns = _sojourns(within, up.sum(axis=1) + down.sum(axis=1))
+        rise, fall = sojourns @ up, sojourns @ down
+        returns = up @ fall
+        lowest += returns
+        next_up = up @ rise
+        if next_up.sum(axis=1).max() < 1e-18:
+            break
+        within += returns + down @ rise
+        up, down = next_up, down @ fall
+    return _sojourns(lowest, departures.sum(axis=1))
+
+
+def _up_to_servers(states: PhaseStates, servers: int, R: Floats) -> tuple[Floats, Floats]:
+    """log π_0..π_s but for a constant, and the law of the phases at level s."""
+    steps = [states.after_start(servers, R)]  # each takes the probabilities of one level to the next
+    departures = states.departures(servers)
+    for busy in range(servers - 1, 0, -1):
+        within = states.moves(busy) + steps[-1] @ departures
+        departures = states.departures(busy)
+        steps.append(states.after_start(busy, _sojourns(within, departures.sum(axis=1))))
+    level, growth = np.ones(1), [1.0]
+    for step in reversed(steps):
+        level = level @ step
+        growth.append(level.sum())
+        level /= growth[-1]
+    return np.cumsum(np.log(growth)), level
+
+
+def _perron_vectors(scaled: Floats) -> tuple[Floats, Floats]:
+    """The left and right eigenvectors of cR for its eigenvalue 1, each of sum 1, by inverse iteration."""
+    resolvent = np.linalg.inv((1 + 1e-10) * np.eye(len(scaled)) - scaled)
+    left = right = np.ones(len(scaled))
+    for _ in range(12):
+        left, right = left @ resolvent, resolvent @ right
+        left, right = left / left.sum(), right / right.sum()
+    return left, right
+
+
+def _log_powers(level: Floats, scaled: Floats, left: Floats, right: Floats, count: int) -> tuple[Floats, int]:
+    """log(level · (cR)^n · 1) for n = 1..count, and the n from which it is constant."""
+    growth = np.ones(count)
+    steps = 0
+    while steps < count:
+        level = level @ scaled
+        growth[steps] = level.sum()
+        level /= growth[steps]
+        steps += 1
+        if steps % 8 == 0:
+            gap = np.abs(level - left)
+            if gap.sum() < 1e-13 and gap @ right < 1e-13 * (left @ right):
+                break
+    return np.cumsum(np.log(growth)), steps

@@ -1,0 +1,93 @@
+"""Independent streams of customers, and how a run is divided among them.
+
+The division depends on the queue and the number of customers alone, and every stream has its own random numbers.
+That is why the counts for a seed are the same on any number of threads.
+"""
+
+import math
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+
+from queuetail import limits
+from queuetail.compiled import Ints
+from queuetail.models import Queue
+from queuetail.simulation import departures
+
+BATCHES = 64
+HIGHEST_LEVEL = limits.MAX_J + 1
+_MOST_STREAMS = 8
+_BLOCK = 16_384  # variates drawn at once: they stay in the cache, and the GIL changes hands rarely
+_WARM_UP_MEMORIES = 10
+
+
+def memory(queue: Queue) -> float:
+    """Roughly for how many customers the queue remembers its state.
+
+    The first term is the relaxation time of the diffusion that the queue resembles. The second is the arrivals during
+    what is left of a service, which rules when the servers are many.
+    """
+    spread = (1 + queue.service.scv) / 2
+    return queue.load * spread / (1 - math.sqrt(queue.load)) ** 2 + queue.offered_load * spread + 1
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The sizes of each stream's batches, and the departures that each stream discards after its empty start."""
+
+    batches: tuple[tuple[int, ...], ...]
+    warm_up: int
+
+    @classmethod
+    def for_run(cls, queue: Queue, customers: int) -> "Plan":
+        count = min(BATCHES, customers)
+        sizes = [customers // count + (batch < customers % count) for batch in range(count)]
+        # The first s departures are not real: they are the servers falling free at time 0.
+        wanted = queue.servers + _WARM_UP_MEMORIES * memory(queue)
+        warm_up = math.ceil(min(wanted, max(customers / 4, 20 * queue.servers + 10_000)))
+        streams = _MOST_STREAMS
+        while streams > 1 and (streams > count or streams * warm_up > customers / 2):
+            streams //= 2
+        return cls(tuple(tuple(sizes[stream::streams]) for stream in range(streams)), warm_up)
+
+    @property
+    def work(self) -> int:
+        return sum(self.warm_up + sum(sizes) for sizes in self.batches)
+
+
+class Stream:
+    """One long run of the queue. Time is measured in mean gaps between arrivals."""
+
+    def __init__(self, queue: Queue, seed: int, index: int) -> None:
+        self._queue = queue
+        self._gap_rng, self._service_rng = (
+            np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(index, use)))) for use in (0, 1)
+        )
+        self._state = np.zeros(departures.STATE_SIZE, np.int64)
+        self._gaps = np.empty(_BLOCK)
+        self._arrivals = np.empty(_BLOCK + queue.servers + 2 * departures.LOOKAHEAD)
+        self._services = np.empty(0)
+        self._free = np.append(np.zeros(queue.servers), np.inf)
+        self._counts = np.zeros(HIGHEST_LEVEL + 2, np.int64)
+        self.done = 0
+
+    def count(self, customers: int, stop: threading.Event) -> Ints:
+        """How many of the next departures leave j behind. It returns early, with fewer, once `stop` is set."""
+        state, queue = self._state, self._queue
+        goal = self.done + customers
+        while self.done < goal and not stop.is_set():
+            if state[departures.SERVED] == self._services.size:
+                self._services = queue.service.sample(self._service_rng, _BLOCK)
+                state[departures.SERVED] = 0
+            stored = state[departures.STORED]
+            if state[departures.ARRIVED] > stored - departures.LOOKAHEAD or state[departures.NEXT] == stored:
+                self._gap_rng.standard_exponential(out=self._gaps)
+                departures.add_arrivals(state, self._arrivals, self._free, self._gaps)
+            self.done += departures.serve(
+                state, self._arrivals, self._free, self._services, queue.arrival_rate, self._counts, goal - self.done
+            )
+        seen = self._counts[: state[departures.TOP] + 1]
+        counts = seen.copy()
+        seen[:] = state[departures.TOP] = 0
+        return counts

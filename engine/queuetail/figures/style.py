@@ -1,0 +1,75 @@
+"""One colour and one dash for each kind of curve, everywhere.
+
+The colours are Okabe and Ito's, which colour-blind readers tell apart; the dashes do the same in greyscale.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from queuetail.compiled import Ints
+from queuetail.simulation import Run
+from queuetail.theory import Solution, peng
+
+Spec = dict[str, Any]
+
+EXACT: Spec = {"color": "#0072B2", "dash": "solid", "width": 3}
+TAIL: Spec = {"color": "#E69F00", "dash": "dash", "width": 2}
+APPROXIMATION: Spec = {"color": "#CC79A7", "dash": "dashdot", "width": 3}
+# Peng's curve is drawn beside another approximation, so it needs a dash of its own.
+PENG: Spec = APPROXIMATION | {"dash": "dot", "width": 2.5}
+SIMULATION = "#009E73"
+SIMULATION_FAINT = "rgba(0,158,115,0.3)"
+GRID = "rgba(128,128,128,0.2)"
+NEUTRAL = "#808495"
+
+_MOST_POINTS = 1_500
+
+
+def solution_line(solution: Solution) -> Spec:
+    """The name and the line of a solution's curve."""
+    if solution.exact:
+        return {"name": "Exact solution", "line": EXACT}
+    return {"name": solution.method, "line": PENG if solution.method == peng.NAME else APPROXIMATION}
+
+
+def simulated_marker(points: int, *, reliable: bool) -> Spec:
+    size = 7 if points <= 70 else 5 if points <= 200 else 3
+    return {"color": SIMULATION, "size": size, "symbol": "circle" if reliable else "circle-open"}
+
+
+def doubtful_name(run: Run) -> str:
+    return "Simulation, not reliable" if run.warning else "Too few counts"
+
+
+def shown_levels(count: int) -> Ints:
+    """The j to draw: all of them, or the first few hundred and then more than a screen has pixels for."""
+    if count <= _MOST_POINTS:
+        return np.arange(count)
+    head = _MOST_POINTS // 3
+    return np.append(np.arange(head), np.linspace(head, count - 1, _MOST_POINTS - head).round()).astype(np.int64)
+
+
+def layout(max_j: int, y_axis: Spec) -> Spec:
+    """A figure over j. It is transparent and has no template, so it suits a light or dark page and draws quickly."""
+    axis = {"gridcolor": GRID, "linecolor": NEUTRAL, "showline": True, "zeroline": False, "automargin": True}
+    pad = 0.015 * max_j + 0.2
+    return {
+        "template": {},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "font": {"size": 14},
+        "margin": {"l": 70, "r": 15, "t": 40, "b": 50},
+        "showlegend": True,
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
+        "hovermode": "x",
+        "uirevision": "kept",
+        "xaxis": axis
+        | {
+            "title": {"text": "j, the number in the system", "standoff": 8},
+            "range": [-pad, max_j + pad],
+            "tickformat": ",d",
+        }
+        | ({"dtick": 1} if max_j < 10 else {}),
+        "yaxis": axis | y_axis,
+    }

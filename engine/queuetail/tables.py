@@ -1,0 +1,56 @@
+"""Tables as named columns indexed by j, and their CSV."""
+
+import csv
+import io
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from queuetail import numerals
+
+Columns = Mapping[str, NDArray[Any]]
+
+_WIDEST_LOG10 = 307
+
+
+def simulated(columns: Columns, size: int, only: tuple[str, ...] = ("",)) -> Columns:
+    """A run's columns whose names start with one of `only`, renamed and cut or lengthened to stand beside a solution's.
+
+    Levels above the highest seen have a count of 0, and no estimate.
+    """
+    out = {}
+    for name, column in columns.items():
+        if name.startswith(only):
+            fitted = out[f"simulated_{name}"] = np.full(size, np.nan if column.dtype.kind == "f" else 0, column.dtype)
+            fitted[: column.size] = column[:size]
+    return out
+
+
+def with_levels(columns: Columns) -> Columns:
+    return {"j": np.arange(len(next(iter(columns.values())))), **columns}
+
+
+def to_csv(columns: Columns) -> str:
+    """Every number at full precision, and an empty cell for NaN.
+
+    Where `x` is out of a double's range and the table has `log10_x`, the cell is written from that: `1.1e-703`, not 0.
+    """
+    cells = {name: [_cell(value) for value in column.tolist()] for name, column in columns.items()}
+    for name in cells:
+        if (logs := columns.get(f"log10_{name}")) is not None:
+            for j in np.flatnonzero(np.abs(logs) > _WIDEST_LOG10):
+                cells[name][j] = numerals.from_log10(float(logs[j]), digits=13)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(cells)
+    writer.writerows(zip(*cells.values(), strict=True))
+    return text.getvalue()
+
+
+def _cell(value: float) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if math.isnan(value) else repr(value)

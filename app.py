@@ -1,0 +1,36 @@
+"""The dashboard's server: `streamlit run app.py`."""
+
+import threading
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.resources import files
+
+import streamlit as st
+from starlette.requests import Request
+from starlette.responses import FileResponse
+from starlette.routing import Route
+
+
+def _warm_up() -> None:
+    from queuetail.warm_up import warm_up  # on its thread, so that the server answers meanwhile
+
+    warm_up()
+
+
+@asynccontextmanager
+async def _lifespan(_: st.App) -> AsyncIterator[None]:
+    threading.Thread(target=_warm_up, name="warm-up", daemon=True).start()
+    yield
+
+
+async def _plotly_script(_: Request) -> FileResponse:
+    """The charts draw with the script that the plotly package ships, so no page needs the internet."""
+    script = files("plotly") / "package_data" / "plotly.min.js"
+    # Naming an encoding skips gzip, which takes longer than sending the file on a local network.
+    return FileResponse(str(script), headers={"Cache-Control": "max-age=86400", "Content-Encoding": "identity"})
+
+
+_base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
+
+# st.App, and not st.navigation here: beside a `pages` folder, a deep link to a fresh server would skip this file.
+app = st.App("pages/_shell.py", lifespan=_lifespan, routes=[Route(f"{_base}/plotly.min.js", _plotly_script)])

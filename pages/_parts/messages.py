@@ -1,0 +1,42 @@
+"""Showing a refusal, with whatever the user typed kept as text."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from queuetail import QueueError
+
+_QUOTED = re.compile(r'("(?:[^"\\]|\\.)*")')
+_MARKUP = re.compile(r"[\\`*_\[\]<>$~#|&]")
+
+
+def plain(message: str) -> str:
+    """Markdown that shows the message as it is.
+
+    The library puts users' text in double quotes. That goes into code spans, since escapes do not stop Streamlit from
+    making links and icons of it.
+    """
+    parts = _QUOTED.split(message)
+    return "".join(_code(part) if i % 2 else _MARKUP.sub(r"\\\g<0>", part) for i, part in enumerate(parts))
+
+
+def _code(text: str) -> str:
+    fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
+    # Streamlit rewrites this prefix even inside code, unless something invisible breaks it.
+    return fence + text.replace(":material/", ":\u2060material/") + fence
+
+
+def error(*sentences: str) -> None:
+    st.error(plain(" ".join(sentences)))
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """End the page with the message of a QueueError."""
+    try:
+        yield
+    except QueueError as refusal:
+        error(str(refusal))
+        st.stop()

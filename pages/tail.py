@@ -1,0 +1,25 @@
+"""Tail: how likely are j customers, and how fast does that fall?"""
+
+import streamlit as st
+
+from _parts import cached, controls, messages, progress, summary, table
+from _parts.chart_card import chart_card
+from queuetail import figures
+
+st.title("How long does the queue get, and how rarely?", anchor=False)
+scenario = controls.current_scenario()
+
+with messages.refusals(), st.spinner("Solving…"):
+    solution = cached.solve(scenario.queue, scenario.max_j)
+    peng = cached.peng(scenario.queue, scenario.max_j)
+
+summary.headline(solution)
+with progress.simulation(scenario.queue, scenario.customers, scenario.seed) as run:
+    chart_card(
+        figures.probabilities(solution, run, peng),
+        name="probabilities",
+        caption=summary.about_probabilities(solution),
+    )
+    chart_card(figures.ratio_band(solution, run, peng), name="ratio", caption=summary.about_ratio(solution))
+    summary.method(solution, run, peng)
+    table.show(solution, run)

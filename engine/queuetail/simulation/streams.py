@@ -18,7 +18,7 @@ from queuetail.simulation import departures
 BATCHES = 64
 HIGHEST_LEVEL = limits.MAX_J + 1
 _MOST_STREAMS = 8
-_BLOCK = 16_384  # variates drawn at once: they stay in the cache, and the GIL changes hands rarely
+BLOCK = 16_384  # variates drawn at once: they stay in the cache, and the GIL changes hands rarely
 _WARM_UP_MEMORIES = 10
 
 
@@ -56,17 +56,21 @@ class Plan:
         return sum(self.warm_up + sum(sizes) for sizes in self.batches)
 
 
+def generators(seed: int, index: int) -> list[np.random.Generator]:
+    """The random numbers of one stream: one generator for its gaps, and one for its services."""
+    children = np.random.SeedSequence(seed, spawn_key=(index,)).spawn(2)
+    return [np.random.Generator(np.random.SFC64(child)) for child in children]
+
+
 class Stream:
     """One long run of the queue. Time is measured in mean gaps between arrivals."""
 
     def __init__(self, queue: Queue, seed: int, index: int) -> None:
         self._queue = queue
-        self._gap_rng, self._service_rng = (
-            np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=(index, use)))) for use in (0, 1)
-        )
+        self._gap_rng, self._service_rng = generators(seed, index)
         self._state = np.zeros(departures.STATE_SIZE, np.int64)
-        self._gaps = np.empty(_BLOCK)
-        self._arrivals = np.empty(_BLOCK + queue.servers + 2 * departures.LOOKAHEAD)
+        self._gaps = np.empty(BLOCK)
+        self._arrivals = np.empty(BLOCK + queue.servers + 2 * departures.LOOKAHEAD)
         self._services = np.empty(0)
         self._free = np.append(np.zeros(queue.servers), np.inf)
         self._counts = np.zeros(HIGHEST_LEVEL + 2, np.int64)
@@ -78,7 +82,7 @@ class Stream:
         goal = self.done + customers
         while self.done < goal and not stop.is_set():
             if state[departures.SERVED] == self._services.size:
-                self._services = queue.service.sample(self._service_rng, _BLOCK)
+                self._services = queue.service.sample(self._service_rng, BLOCK)
                 state[departures.SERVED] = 0
             stored = state[departures.STORED]
             if state[departures.ARRIVED] > stored - departures.LOOKAHEAD or state[departures.NEXT] == stored:

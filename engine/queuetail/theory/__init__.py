@@ -14,8 +14,8 @@ def solve(queue: Queue, max_j: int = 200, method: str = "auto") -> Solution:
     """The long-run probabilities π_0..π_max_j of the number in the system, with their geometric tail and means.
 
     `auto` is exact for one server, and for phase-type service while its states are few enough; elsewhere it is
-    Tijms's approximation. `peng` and `tijms` ask for those formulas. For one server or exponential service both
-    are exact, and the exact solution is returned.
+    Tijms's approximation. `peng` and `tijms` ask for those formulas for several servers; for one server or
+    exponential service, every method returns the exact solution.
     """
     queue, max_j = check_queue(queue), check_max_j(max_j)
     if not isinstance(method, str) or method not in METHODS:

@@ -4,8 +4,9 @@ With q the probabilities of the M/G/1 queue whose service law is Q:
 
     π_j ∝ (λE[Y])^j / j!  for j ≤ s        π_(s+n) = π_s q_(n+1) / q_1
 
-It is exact for one server and for exponential service. Otherwise it is an approximation, and its c is that of Q's
-queue, not the true one. Its means are those of its own π, under which not quite λE[Y] servers are busy.
+It is exact for exponential service. Otherwise it is an approximation, and its c is that of Q's queue, not the true
+one. For one server its c and its ratios from j = 1 are right, but π_1/π_0 is not. Its means are those of its own π,
+under which not quite λE[Y] servers are busy.
 """
 
 import math

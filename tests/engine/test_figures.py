@@ -1,0 +1,73 @@
+"""The figures, and the CSV behind them."""
+
+import csv
+import io
+from decimal import Decimal
+
+import numpy as np
+from numpy.testing import assert_allclose, assert_array_equal
+
+import queuetail as qt
+from queuetail import figures, numerals, thesis
+
+DEEP = qt.Queue(0.01, "gamma(shape=2.5, rate=2.5)")
+
+
+def traces(chart):
+    return {trace.name: trace for trace in chart.figure.data}
+
+
+def rows(chart):
+    return list(csv.DictReader(io.StringIO(chart.to_csv())))
+
+
+def test_the_csv_holds_what_is_plotted_to_the_last_digit():
+    queue = thesis.CASES[7]
+    results = qt.solve(queue, 40), qt.simulate(queue, 500_000, seed=1), qt.solve(queue, 40, "peng")
+    for chart, name in ((figures.probabilities(*results), "pi"), (figures.ratio_band(*results), "ratio")):
+        table = rows(chart)
+        for column, result, label in (
+            (name, results[0], "Exact solution"),
+            (f"peng_{name}", results[2], "Peng's approximation"),
+        ):
+            assert_array_equal([float(row[column]) for row in table], getattr(result, name))
+            assert_allclose(traces(chart)[label].y, getattr(result, name), rtol=1e-13)
+        assert float(table[3][f"simulated_{name}_low"]) == getattr(results[1], f"{name}_low")[3]
+        assert (table[40]["simulated_counts"], table[40][f"simulated_{name}"]) == ("0", "")
+
+
+def test_a_probability_below_the_smallest_double_is_drawn_and_exported():
+    chart = figures.probabilities(qt.solve(DEEP, 300))
+    assert_allclose(traces(chart)["Exact solution"].y[-1], -702.951289196694, rtol=1e-13)
+    assert chart.figure.layout.yaxis.range[0] < -703
+    assert traces(chart)["Exact solution"].text[-1] == "1.11869e-703"
+    assert_allclose(float(Decimal(rows(chart)[-1]["pi"]).log10()), -702.951289196694, rtol=1e-13)
+
+
+def test_a_mantissa_that_rounds_up_carries_into_the_exponent():
+    assert numerals.from_log10(-400 - 1e-9, digits=3) == "1.00e-400"
+
+
+def test_doubtful_ratios_are_marked_and_leave_the_axis_alone():
+    run = qt.simulate(thesis.CASES[1], 5_000_000, seed=1)
+    chart = figures.ratio_band(qt.solve(thesis.CASES[1], 60), run)
+    low, high = chart.figure.layout.yaxis.range
+    doubtful = traces(chart)["Too few counts"]
+    assert run.ratio[-1] == 0 < low
+    assert all(symbol.endswith("-open") for symbol in doubtful.marker.symbol)
+    assert doubtful.marker.symbol[-1] == "triangle-down-open"
+    assert ((low < doubtful.y) & (doubtful.y < high)).all()
+    assert_array_equal(traces(chart)["Simulation"].x, np.flatnonzero(run.ratio_reliable))
+
+
+def test_an_approximation_is_never_drawn_as_exact_and_a_missing_c_has_no_line():
+    solution = qt.solve(qt.Queue(1, "lognormal(mu=0, sigma=1)", 3))
+    for chart in (figures.probabilities(solution), figures.ratio_band(solution)):
+        assert list(traces(chart)) == ["Tijms's approximation"]
+
+
+def test_a_very_deep_figure_is_thinned_but_its_csv_is_whole():
+    chart = figures.probabilities(qt.solve(thesis.CASES[1], 100_000))
+    x = traces(chart)["Exact solution"].x
+    assert (x[0], x[-1], len(x)) == (0, 100_000, 1500)
+    assert chart.to_csv().count("\n") == 100_002

@@ -1,0 +1,126 @@
+"""The Tail page's logic, without a browser."""
+
+import threading
+
+import pytest
+from numpy.testing import assert_allclose
+from streamlit.testing.v1 import AppTest
+
+import queuetail as qt
+from _parts import progress
+from queuetail import thesis
+from queuetail.laws import LAWS
+from support import ROOT
+
+
+def opened(**link):
+    # The shell, not app.py, on which AppTest draws nothing and passes.
+    app = AppTest.from_file(str(ROOT / "pages" / "_shell.py"), default_timeout=120)
+    app.query_params.update({"customers": "20000", **link})
+    return sound(app.run())
+
+
+def sound(app):
+    assert not app.exception
+    return app
+
+
+def linked(app, name):
+    value = app.query_params[name]
+    return value if isinstance(value, str) else value[-1]
+
+
+def headline(app):
+    return {metric.label: metric.value for metric in app.metric}
+
+
+@pytest.mark.parametrize("case", thesis.CASES)
+def test_each_preset_sets_its_queue(case):
+    app = sound(opened(arrival_rate="0.1").selectbox(key="preset").select(case).run())
+    assert qt.Queue(*(linked(app, name) for name in ("arrival_rate", "service", "servers"))) == thesis.CASES[case]
+    assert app.selectbox(key="preset").value == case
+
+
+@pytest.mark.parametrize("name", sorted(LAWS))
+def test_a_new_law_keeps_the_load_and_looking_at_it_another_way_changes_nothing(name):
+    app = sound(opened().selectbox(key="law_name").select(name).run())
+    law = qt.parse_law(linked(app, "service"))
+    assert law.name == name
+    assert_allclose(law.mean, 0.8, rtol=1e-5)
+    for mode in ("Mean and SCV", "Text", "Parameters"):
+        sound(app.button_group(key="law_mode").set_value(mode).run())
+        assert not app.error
+        assert qt.parse_law(linked(app, "service")) == law
+
+
+def test_a_new_mean_keeps_a_shape_that_two_moments_do_not_determine():
+    app = opened(arrival_rate="0.1", service="pareto(shape=1.5,minimum=1)")
+    app.button_group(key="law_mode").set_value("Mean and SCV").run()
+    sound(app.text_input(key="law_mean").set_value("6").run())
+    assert linked(app, "service") == "pareto(shape=1.5,minimum=2)"
+    assert (headline(app)["c"], headline(app)["Mean wait"]) == ("none", "infinite")
+    assert "heavy-tailed" in app.info[0].value
+    assert "infinite variance" in app.warning[0].value
+
+
+def test_an_approximation_is_named_and_its_numbers_are_marked():
+    app = opened(service="weibull(shape=2,scale=1)", servers="3")
+    assert "approximation" in app.info[0].value
+    assert all(headline(app)[label].startswith("≈") for label in ("P(wait)", "Mean number", "Mean wait"))
+
+
+@pytest.mark.parametrize(
+    ("kind", "key", "value", "words"),
+    [
+        ("text_input", "arrival_rate", "1.25", "unstable"),
+        ("text_input", "arrival_rate", "0", "greater than 0"),
+        ("text_input", "arrival_rate", "", "must be a number"),
+        ("text_input", "law_gamma_shape", "NaN", "finite"),
+        ("text_input", "law_gamma_rate", "-5", "greater than 0"),
+        ("text_input", "customers", "2e9", "1,000,000,000"),
+        ("number_input", "servers", 10_001, "10,000"),
+        ("number_input", "max_j", 100_001, "100,000"),
+        ("number_input", "seed", -1, "seed"),
+    ],
+)
+def test_a_bad_control_gets_one_message_and_nothing_is_lost(kind, key, value, words):
+    app = opened(seed="3", max_j="20")
+    before, good = dict(app.query_params), getattr(app, kind)(key=key).value
+    sound(getattr(app, kind)(key=key).set_value(value).run())
+    assert [words in error.value for error in app.error] == [True]
+    assert not app.metric
+    sound(getattr(app, kind)(key=key).set_value(good).run())
+    assert not app.error
+    assert dict(app.query_params) == before
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "words"),
+    [
+        ("service", "gamma(4,5)", "scale="),
+        ("service", "zipf(a=2)", "no law named"),
+        ("service", "exponential(mean=0)", "greater than 0"),
+        ("service", "discrete(values=[1,2],probs=[0.5,0.6])", "sum to 1"),
+        ("arrival_rate", "nan", "NaN"),
+        ("servers", "1e9", "10,000"),
+        ("seed", "9" * 30, "seed"),
+        ("server", "2", "Did you mean servers"),
+    ],
+)
+def test_a_bad_value_in_a_link_is_named_and_the_rest_is_kept(name, value, words):
+    app = opened(**{name: value}, max_j="17")
+    assert [words in error.value and name in error.value.replace("\\", "") for error in app.error] == [True]
+    assert app.number_input(key="max_j").value == 17
+    assert not sound(app.number_input(key="max_j").set_value(18).run()).error
+
+
+def test_an_unstable_link_keeps_its_values_to_be_corrected():
+    app = opened(arrival_rate="15.91", service="exponential(rate=1)", servers="14")
+    assert ["at least 16 servers" in error.value for error in app.error] == [True]
+    assert headline(sound(app.number_input(key="servers").set_value(16).run()))["Load ρ"] == "0.9944"
+
+
+def test_leaving_the_page_stops_the_simulations_threads():
+    with pytest.raises(InterruptedError), progress.simulation(thesis.CASES[1], 10**13, 1):
+        raise InterruptedError
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("queuetail")]

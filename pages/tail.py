@@ -9,7 +9,7 @@ from queuetail import figures
 st.title("How long does the queue get, and how rarely?", anchor=False)
 scenario = controls.current_scenario()
 
-with messages.refusals(), st.spinner("Solving…"):
+with messages.refusals(), st.spinner("Solving… The very first start also compiles, for some seconds."):
     solution = cached.solve(scenario.queue, scenario.max_j)
     peng = cached.peng(scenario.queue, scenario.max_j)
 

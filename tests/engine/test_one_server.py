@@ -46,6 +46,7 @@ def test_a_disguised_exponential_law_gives_a_geometric_queue_at_the_greatest_dep
     expected = np.log1p(-queue.load) + np.arange(100_001) * np.log(queue.load)
     assert (np.abs(solution.log10_pi * np.log(10) - expected) <= solution.relative_error).all()
     assert_allclose(solution.decay_ratio, load, rtol=1e-13)
+    assert_allclose(solution.tail_constant, 1 - queue.load, rtol=1e-8)
 
 
 @pytest.mark.parametrize(("shape", "load"), [(0.01, 0.01), (0.5, 0.999), (2.5, 1e-5), (1e5, 0.3)])

@@ -54,6 +54,19 @@ def test_ten_thousand_exponential_servers_against_high_precision():
     assert_same_pi(solution.log10_tail[-1], solution.log10_pi[-1], rtol=1e-10)
 
 
+def stationary(rates, band):
+    """GTH elimination, for a chain that moves at most `band` states at a time."""
+    for n in range(len(rates) - 1, 0, -1):
+        near = slice(max(n - band, 0), n)
+        rates[near, n] /= rates[n, near].sum()
+        rates[near, near] += np.outer(rates[near, n], rates[n, near])
+    p = np.ones(len(rates))
+    for n in range(1, len(rates)):
+        near = slice(max(n - band, 0), n)
+        p[n] = p[near] @ rates[near, n]
+    return p / p.sum()
+
+
 def chain_of_named_servers(queue, depth):
     """π from the whole chain, with each server's phase kept apart and GTH elimination: nothing of the solver's."""
     alpha, T = queue.service.phase_form()
@@ -76,13 +89,8 @@ def chain_of_named_servers(queue, depth):
             for phase in phases if now != idle else ():
                 move(server, phase, waiting, max(T[now, phase], 0))
                 move(server, phase if waiting else idle, max(waiting - 1, 0), -T[now].sum() * alpha[phase])
-    for n in range(len(states) - 1, 0, -1):
-        rates[:n, n] /= rates[n, :n].sum()
-        rates[:n, :n] += np.outer(rates[:n, n], rates[n, :n])
-    p = np.ones(len(states))
-    for n in range(1, len(states)):
-        p[n] = p[:n] @ rates[:n, n]
-    return np.bincount([sum(phase != idle for phase in state) + n for state, n in states], p) / p.sum()
+    p = stationary(rates, len(states))
+    return np.bincount([sum(phase != idle for phase in state) + n for state, n in states], p)
 
 
 @pytest.mark.parametrize(
@@ -98,6 +106,38 @@ def test_phase_type_service_against_the_whole_chain(law, servers, load):
     solution = qt.solve(queue, max_j=25)
     assert (np.abs(solution.pi / chain_of_named_servers(queue, 70)[:26] - 1) <= solution.relative_error).all()
     assert solution.relative_error.max() < 1e-10
+
+
+def test_a_tail_that_is_set_by_very_rare_states_against_the_whole_chain():
+    """Long queues come from nearly all twenty servers being in a branch that one customer in 100,000 takes."""
+    servers, depth, slow, fast_rate, arrival_rate = 20, 260, 1e-5, 10.0, 100.0
+    width = servers + 1  # state (j, k): j present, and k servers in the slow branch
+    rates = np.zeros((depth * width, depth * width))
+    for j, k in itertools.product(range(depth), range(width)):
+        busy, starts = min(j, servers), [(1, slow), (0, 1 - slow)]
+        moves = [(1, more, arrival_rate * p) for more, p in (starts if j < servers else [(0, 1)])]
+        for fewer, rate in ((1, k * 1.0), (0, (busy - k) * fast_rate)):
+            moves += [(-1, more - fewer, rate * p) for more, p in (starts if j > servers else [(0, 1)])]
+        for dj, dk, rate in moves:
+            if k <= busy and rate and j + dj < depth:
+                rates[j * width + k, (j + dj) * width + k + dk] += rate
+    real = np.flatnonzero(rates.any(axis=1))
+    expected = np.bincount(real // width, stationary(rates[np.ix_(real, real)], 2 * width))
+    law = qt.Hyperexponential(probs=[slow, 1 - slow], rates=[1, fast_rate])
+    solution = qt.solve(qt.Queue(arrival_rate, law, servers), max_j=20_000)
+    assert_allclose(solution.pi[:70], expected[:70], rtol=1e-10)
+    assert_same_pi(solution.log10_pi[-1], solution.log10_tail[-1], rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("law", "servers", "load"),
+    [("hyperexponential(probs=[0.001, 0.999], rates=[1, 31])", 50, 0.83), ("erlang(k=2, rate=1)", 300, 0.01)],
+)
+def test_the_solution_stays_exact_when_the_eigenvectors_span_hundreds_of_decades(law, servers, load):
+    solution = qt.solve(at_load(law, load, servers), max_j=100_000)
+    assert solution.exact
+    assert_allclose(solution.pi.sum(), 1, rtol=1e-12)
+    assert_same_pi(solution.log10_pi[-1], solution.log10_tail[-1], rtol=1e-4)
 
 
 @pytest.mark.parametrize(("servers", "load"), [(3, 1e-6), (150, 0.9), (20, 0.9999)])

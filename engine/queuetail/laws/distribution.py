@@ -21,6 +21,7 @@ class Transform(NamedTuple):
     theta: float
     log_value: float  # log S(θ) / E[Y]
     log_slope: float  # log S'(θ) / E[Y]²
+    noise: float = 0.0  # the error of log_value, where it is more than a few roundings
 
 
 class Distribution(ABC):
@@ -81,7 +82,13 @@ class Distribution(ABC):
 
     def transform(self, stretch: float) -> Transform:
         theta = self.theta(stretch)
-        return Transform(theta, *self.integrate_survival(theta))
+        log_value, log_slope = self.integrate_survival(theta)
+        if log_slope == math.inf:
+            return Transform(theta, log_value, log_slope)
+        # θt and log Ḡ(t) nearly cancel, and S'/S is the typical t.
+        return Transform(
+            theta, log_value, log_slope, self.rounding * theta * self.mean * math.exp(log_slope - log_value)
+        )
 
     def integrate_survival(self, theta: float) -> tuple[float, float]:
         """`Transform`'s two logarithms by quadrature; infinite where they diverge or are beyond any use."""

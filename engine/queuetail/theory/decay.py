@@ -46,15 +46,18 @@ def find_root(law: Distribution, load: float) -> Root | None:
     if bounded:
         share = stretch / (law.abscissa * law.mean)
         stretch = -math.log1p(-share) if share < 0.9 else 2.0
-    low, high, last_step = 0.0, math.inf, math.inf
+    low, high, last_step, log_slope = 0.0, math.inf, math.inf, math.inf
     while True:
         point = law.transform(stretch)
         miss = point.log_value - target
         step = _newton_step(law, point, stretch, miss)
-        if abs(miss) <= 4e-15 * (1 + target) or high - low <= 1e-15 * low:
+        if math.isfinite(miss):
+            # At a pole S' goes with S², which corrects the slope where rounding keeps the root from being hit.
+            log_slope = point.log_slope - 2 * miss
+        if abs(miss) <= 4e-15 * (1 + target) + point.noise or high - low <= 1e-15 * low:
             # Near ρ = 1 the last step is a visible part of a tiny θ.
             polished = stretch + step if abs(step) < 0.1 * stretch else stretch
-            return Root(math.log1p(law.theta(polished) * law.mean / load), stretch, point.log_slope)
+            return Root(math.log1p(law.theta(polished) * law.mean / load), stretch, log_slope)
         if miss > 0:
             high = stretch
         elif bounded and stretch >= law.max_stretch:

@@ -13,10 +13,12 @@ import math
 import numpy as np
 
 from queuetail.compiled import Floats
-from queuetail.laws.numerics.absorbing import dominant_inverse, exit_rates
+from queuetail.laws import Law
+from queuetail.laws.numerics.absorbing import dominant_inverse, exit_rates, shifted
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models import Queue
 from queuetail.theory import decay
+from queuetail.theory.matrix_tail import SETTLED, MatrixTail
 from queuetail.theory.phase_states import PhaseStates, state_count
 from queuetail.theory.solution import EPSILON, Solution, Tail, rounding_error
 
@@ -25,6 +27,8 @@ _MOST_WORK = 6e9  # the sum over the levels of states³
 _MOST_REDUCTIONS = 128
 _FLATTEST_TAIL = 1e-12  # with log c below this, I − R is singular but for rounding
 _WORST_CHECK = 1e-6  # by how much the two independent checks may fail before the result is dropped
+_SAFE_FALL = -570.0  # this far below π_s, in logarithms, states too rare for a double still add nothing
+_NO_CONSTANT = "K is not given: π_j nears K·c^(−j) only through states too rare to compute."
 
 
 def is_affordable(phases: int, servers: int) -> bool:
@@ -52,20 +56,21 @@ def solve(queue: Queue, max_j: int) -> Solution | None:
     log_total = log_sum(np.append(log_head[:-1], log_wait))
     log_head, log_wait = np.minimum(log_head - log_total, 0), min(log_wait - log_total, 0)
 
-    scaled = R * math.exp(root.log_c)
-    left, right = _perron_vectors(scaled)
-    # Two checks against what is known without the chain: R's largest eigenvalue is 1/c, and λE[Y] servers are busy.
-    drift = abs(left @ scaled @ right / (left @ right) - 1)
+    tail = MatrixTail(at_servers, R * math.exp(root.log_c), states.log_independent(_ages(queue.service, root), servers))
+    # Two checks against what is known without the chain: R's eigenvector, and that λE[Y] servers are busy.
     mean_busy = np.exp(log_head[:-1]) @ np.arange(servers) + servers * math.exp(log_wait)
     imbalance = abs(mean_busy / queue.offered_load - 1)
+    drift = 1e-14 if tail.log_limit is None else tail.drift + EPSILON
     if not drift + imbalance < _WORST_CHECK:
         return None
 
     count = max(max_j + 1 - servers, 0)
-    log_rest, steps = _log_powers(at_servers, scaled, left, right, count)
-    log_pi = np.append(log_head, log_head[-1] + log_rest - root.log_c * np.arange(1, count + 1))[: max_j + 2]
-    log_constant = log_head[-1] + servers * root.log_c + math.log(at_servers @ right / (left @ right))
-    drifted = np.clip(np.arange(max_j + 2) - servers, 0, steps) + 1 / (1 - math.exp(-root.log_c))
+    log_terms, steps = tail.log_terms(count)
+    log_rest = log_terms - root.log_c * np.arange(1, count + 1)
+    if tail.log_limit is None and log_rest.min(initial=0) < _SAFE_FALL:
+        return None
+    log_pi = np.append(log_head, log_head[-1] + log_rest)[: max_j + 2]
+    drifted = np.clip(np.arange(max_j + 2) - servers, 0, steps) + 1 / -math.expm1(-root.log_c)
     return Solution(
         queue,
         method="exact matrix-geometric",
@@ -74,9 +79,20 @@ def solve(queue: Queue, max_j: int) -> Solution | None:
         p_wait=math.exp(log_wait),
         mean_in_queue=math.exp(log_head[-1]) * float((busy @ R @ totals).sum()),
         _log_pi=log_pi,
-        _tail=Tail(root.log_c, float(log_constant)),
-        _error=rounding_error(queue, log_pi, per_level=1e-14) + 1e-12 + 4 * (imbalance + (drift + EPSILON) * drifted),
+        _tail=Tail(root.log_c, note=_NO_CONSTANT)
+        if tail.log_limit is None
+        else Tail(root.log_c, float(log_head[-1]) + servers * root.log_c + tail.log_limit),
+        _error=rounding_error(queue, log_pi, per_level=1e-14) + 4 * (SETTLED + imbalance + drift * drifted),
     )
+
+
+def _ages(law: Law, root: decay.Root) -> Floats:
+    """The law of one server's phase when the queue is very long: α(−T − θI)^(−1), normalised."""
+    alpha, T = law.phase_form()
+    # Closer to the abscissa the matrix is singular in doubles, unless it is triangular and shifts without rounding.
+    stretch = root.stretch if not np.tril(T, -1).any() else min(root.stretch, 30.0)
+    ages = np.abs(np.linalg.solve(shifted(T, law.abscissa, stretch).T * law.mean, alpha))
+    return np.asarray(np.maximum(ages / ages.sum(), 1e-300))
 
 
 def _sojourns(moves: Floats, leaving: Floats) -> Floats:
@@ -121,29 +137,3 @@ def _up_to_servers(states: PhaseStates, servers: int, R: Floats) -> tuple[Floats
         growth.append(level.sum())
         level /= growth[-1]
     return np.cumsum(np.log(growth)), level
-
-
-def _perron_vectors(scaled: Floats) -> tuple[Floats, Floats]:
-    """The left and right eigenvectors of cR for its eigenvalue 1, each of sum 1, by inverse iteration."""
-    resolvent = np.linalg.inv((1 + 1e-10) * np.eye(len(scaled)) - scaled)
-    left = right = np.ones(len(scaled))
-    for _ in range(12):
-        left, right = left @ resolvent, resolvent @ right
-        left, right = left / left.sum(), right / right.sum()
-    return left, right
-
-
-def _log_powers(level: Floats, scaled: Floats, left: Floats, right: Floats, count: int) -> tuple[Floats, int]:
-    """log(level · (cR)^n · 1) for n = 1..count, and the n from which it is constant."""
-    growth = np.ones(count)
-    steps = 0
-    while steps < count:
-        level = level @ scaled
-        growth[steps] = level.sum()
-        level /= growth[steps]
-        steps += 1
-        if steps % 8 == 0:
-            gap = np.abs(level - left)
-            if gap.sum() < 1e-13 and gap @ right < 1e-13 * (left @ right):
-                break
-    return np.cumsum(np.log(growth)), steps

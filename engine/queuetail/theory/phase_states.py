@@ -8,6 +8,7 @@ import itertools
 import math
 
 import numpy as np
+from scipy import special
 
 from queuetail.compiled import Floats, Ints
 
@@ -40,6 +41,14 @@ class PhaseStates:
         size = self.size(busy - 1)
         counts = np.diff(self._sums[:size], axis=1, prepend=0, append=busy - 1) + 1
         return [joined[:size] for joined in self._joined], counts
+
+    def log_independent(self, shares: Floats, busy: int) -> Floats:
+        """The log probability of each state when the busy servers take their phases independently, by `shares`."""
+        counts = np.zeros((self.size(busy), self._phases))
+        joined, before = self._neighbours(busy)
+        for i in range(self._phases):
+            counts[joined[i], i] = before[:, i]
+        return np.asarray(math.lgamma(busy + 1) - special.gammaln(counts + 1).sum(axis=1) + counts @ np.log(shares))
 
     def moves(self, busy: int) -> Floats:
         """The rates of changes of phase. The diagonal is left at 0."""

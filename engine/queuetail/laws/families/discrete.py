@@ -20,7 +20,7 @@ class _Atomic(Law):
     @abstractmethod
     def atoms(self) -> tuple[Floats, Floats]: ...
 
-    @property
+    @cached_property
     def mean(self) -> float:
         values, probs = self.atoms
         return float((values * probs).sum())

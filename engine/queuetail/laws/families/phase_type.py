@@ -59,9 +59,7 @@ class _Phased(Law):
 
     def transform(self, stretch: float) -> Transform:
         alpha, T = self._form
-        identity = np.eye(alpha.size)
-        # The gap to the abscissa goes in last, so that it survives however small it is.
-        shifted = self.mean * ((-T - self.abscissa * identity) + self.abscissa * math.exp(-stretch) * identity)
+        shifted = self.mean * absorbing.shifted(T, self.abscissa, stretch)
         with np.errstate(over="ignore", invalid="ignore"):
             try:
                 once = np.linalg.solve(shifted.T, alpha)

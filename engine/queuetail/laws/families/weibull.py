@@ -12,6 +12,7 @@ from queuetail.laws.numerics.poisson import log_upper_gamma
 from queuetail.laws.parameters import POSITIVE, Domain, Scalar, Unit
 
 _SHAPES = Domain(0.05, 1e4)
+_ALONG_THE_FALL = np.array([1e-16, 1e-10, 1e-6, 1e-4, 3e-3, 0.03, 0.2, 1, 3, 8, 20, 50])
 
 
 def _scv(shape: float) -> float:
@@ -41,6 +42,11 @@ class Weibull(Law):
     @property
     def abscissa(self) -> float:
         return 1 / self.scale if self.shape == 1 else math.inf if self.shape > 1 else 0.0
+
+    @property
+    def kinks(self) -> Floats:
+        """A large shape falls like a step; marks along the fall save the quadrature its search for it."""
+        return self.scale * _ALONG_THE_FALL ** (1 / self.shape) if self.shape > 4 else np.empty(0)
 
     @property
     def phases(self) -> int | None:

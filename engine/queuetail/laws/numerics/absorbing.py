@@ -30,6 +30,12 @@ def slowest_decay(T: Floats) -> float:
     return min(-float(np.linalg.eigvals(T[np.ix_(members, members)]).real.max()) for members in classes)
 
 
+def shifted(T: Floats, abscissa: float, stretch: float) -> Floats:
+    """−T − θI for θ = abscissa·(1 − e^−stretch). The gap goes in last, so that it survives however small it is."""
+    identity = np.eye(len(T))
+    return np.asarray((-T - abscissa * identity) + abscissa * math.exp(-stretch) * identity)
+
+
 def dominant_inverse(M: Floats) -> Floats:
     """The inverse of an M-matrix whose diagonal dominates its rows.
 

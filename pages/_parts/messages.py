@@ -19,7 +19,11 @@ def plain(message: str) -> str:
     making links and icons of it.
     """
     parts = _QUOTED.split(message)
-    return "".join(_code(part) if i % 2 else _MARKUP.sub(r"\\\g<0>", part) for i, part in enumerate(parts))
+    return "".join(_code(part) if i % 2 else _prose(part) for i, part in enumerate(parts))
+
+
+def _prose(text: str) -> str:
+    return _MARKUP.sub(r"\\\g<0>", text.replace("π_j", "πⱼ"))
 
 
 def _code(text: str) -> str:

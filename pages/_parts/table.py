@@ -16,7 +16,7 @@ _SHOWN = {
     "simulated_pi_low": ("95% low", "%.4g"),
     "simulated_pi_high": ("95% high", "%.4g"),
     "simulated_ratio": ("Simulated ratio", "%.4g"),
-    "simulated_pi_reliable": ("Enough counts", None),
+    "simulated_pi_reliable": ("Reliable", None),
 }
 
 

@@ -104,7 +104,7 @@ def _simulated(run: Run, size: int, axis: _LogAxis) -> list[Spec]:
                 "y": value,
                 "name": name,
                 "mode": "markers",
-                "marker": style.simulated_marker(size, reliable=reliable),
+                "marker": style.simulated_marker(size, seen.size, reliable=reliable),
                 "error_y": bars | {"color": style.SIMULATION if reliable else style.SIMULATION_FAINT},
                 "text": [
                     f"{run.pi[i]:.4g} ({run.pi_low[i]:.4g} to {run.pi_high[i]:.4g}), seen {run.counts[i]:,}×" for i in j

@@ -69,13 +69,14 @@ def _simulated(run: Run, size: int, low: float, high: float) -> list[Spec]:
             "y": run.ratio[j],
             "name": "Simulation",
             "mode": "markers",
-            "marker": style.simulated_marker(size, reliable=True),
+            "marker": style.simulated_marker(size, seen.size, reliable=True),
             "text": [f"{run.ratio[i]:.4g} ({run.ratio_low[i]:.4g} to {run.ratio_high[i]:.4g})" for i in j],
             "hovertemplate": "%{text}",
         }
         traces += [points, _band(run, [part for part in stretches if part.size])]
     if not reliable.all():
-        traces.append(_doubtful(run, seen[~reliable], size, low, high))
+        marker = style.simulated_marker(size, seen.size, reliable=False)
+        traces.append(_doubtful(run, seen[~reliable], marker, low, high))
     return traces
 
 
@@ -91,10 +92,11 @@ def _band(run: Run, stretches: list[Ints]) -> Spec:
     return {"x": x, "y": y, "name": "95% band", "mode": "lines", "hoverinfo": "skip", **fill}
 
 
-def _doubtful(run: Run, j: Ints, size: int, low: float, high: float) -> Spec:
+def _doubtful(run: Run, j: Ints, marker: Spec, low: float, high: float) -> Spec:
     """Open marks. One that lies off the scale is a triangle on the edge, pointing to where it is."""
+    off_scale = (run.ratio[j] > high) | (run.ratio[j] < low)
+    j = np.append(j[~off_scale], j[off_scale])  # the legend shows the first mark
     ratio = run.ratio[j]
-    marker = style.simulated_marker(size, reliable=False)
     symbols = np.where(ratio > high, "triangle-up-open", np.where(ratio < low, "triangle-down-open", marker["symbol"]))
     inset = 0.015 * (high - low)
     return {

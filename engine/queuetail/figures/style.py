@@ -33,8 +33,9 @@ def solution_line(solution: Solution) -> Spec:
     return {"name": solution.method, "line": PENG if solution.method == peng.NAME else APPROXIMATION}
 
 
-def simulated_marker(points: int, *, reliable: bool) -> Spec:
-    size = 7 if points <= 70 else 5 if points <= 200 else 3
+def simulated_marker(levels: int, seen: int, *, reliable: bool) -> Spec:
+    """Smaller on an axis of many `levels`, unless so few were `seen` that they would be lost."""
+    size = 7 if levels <= 70 or seen <= 10 else 5 if levels <= 200 or seen <= 50 else 3
     return {"color": SIMULATION, "size": size, "symbol": "circle" if reliable else "circle-open"}
 
 

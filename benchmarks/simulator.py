@@ -9,7 +9,7 @@ import queuetail as qt
 from measure import Row, median_seconds, report
 from queuetail import thesis
 
-_CUSTOMERS = 10_000_000
+_CUSTOMERS = 5_000_000
 _BLOCK = 20_000  # NumPy is fastest on blocks that stay in the cache
 _TARGET = 0.5
 
@@ -37,7 +37,8 @@ def run() -> bool:
 
 def _row(name: str, queue: qt.Queue, draw: Draw) -> Row:
     simulate = partial(qt.simulate, queue, _CUSTOMERS, 1)
-    drawing, one, two = median_seconds([partial(_merely_draw, draw), partial(simulate, 1), partial(simulate, 2)], 5)
+    calls: list[Callable[[], object]] = [partial(_merely_draw, draw), partial(simulate, 1), partial(simulate, 2)]
+    drawing, one, two = median_seconds(calls, repeats=21)
     return (name, f"{_CUSTOMERS / one / 1e6:.0f}", f"{drawing / one:.2f}", f"{one / two:.1f}"), drawing / one >= _TARGET
 
 

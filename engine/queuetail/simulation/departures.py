@@ -29,12 +29,12 @@ def add_arrivals(state: Ints, arrivals: Floats, free: Floats, gaps: Floats) -> N
     """Drop the arrivals that are done with, append new ones, and move the clock's zero so that times stay small."""
     dropped = max(min(state[ARRIVED], state[STORED] - 1), 0)
     kept = state[STORED] - dropped
-    origin = arrivals[state[STORED] - 1] if kept else 0.0
+    origin = arrivals[dropped] if kept else 0.0  # no arrival time is negative; `serve` relies on that
     for i in range(kept):
         arrivals[i] = arrivals[dropped + i] - origin
     for i in range(free.size):
         free[i] -= origin
-    clock = 0.0
+    clock = arrivals[kept - 1] if kept else 0.0
     fresh = arrivals[kept:]
     for i in range(gaps.size):
         clock += gaps[i]
@@ -58,13 +58,16 @@ def serve(
     block = services[state[SERVED] :]
     wanted = min(wanted, block.size, state[STORED] - upcoming)
     earliest = free[0]
+    # Doubles that are not negative are ordered like their bits. Each count waits for the one before, and comparing
+    # integers shortens that wait by a quarter.
+    arrival_bits = arrivals.view(np.int64)
     done = 0
     while done < wanted:
-        passed = LOOKAHEAD
+        passed, now = LOOKAHEAD, np.float64(earliest).view(np.int64)
         while passed == LOOKAHEAD and arrived <= last_arrival:
             passed = 0
             for i in range(LOOKAHEAD):
-                passed += arrivals[np.uint64(arrived + i)] <= earliest  # unsigned: no test for a negative index
+                passed += arrival_bits[np.uint64(arrived + i)] <= now  # unsigned: no test for a negative index
             arrived += passed
         if passed == LOOKAHEAD:
             break

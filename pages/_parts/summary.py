@@ -17,9 +17,9 @@ def headline(solution: qt.Solution) -> None:
         ("Load ρ", format_load(solution.load), "The share of the time that a server is busy."),
         ("c", "none" if c is None else _near_one(c), "Far out, each further customer is c times less likely."),
         ("1/c", "none" if ratio is None else _near_one(ratio), "The limit of the ratio of neighbouring probabilities."),
-        ("P(wait)", sign + _amount(solution.p_wait), "The probability that an arrival finds every server busy."),
-        ("Mean number", sign + _amount(solution.mean_in_system), "Customers in the system, waiting or in service."),
-        ("Mean wait", sign + _amount(solution.mean_wait), "The time before service begins, in your unit of time."),
+        ("P(wait)", _amount(solution.p_wait, sign), "The probability that an arrival finds every server busy."),
+        ("Mean number", _amount(solution.mean_in_system, sign), "Customers in the system, waiting or in service."),
+        ("Mean wait", _amount(solution.mean_wait, sign), "The time before service begins, in your unit of time."),
     )
     with st.container(horizontal=True, horizontal_alignment="distribute", key="headline"):
         for label, value, meaning in numbers:
@@ -40,12 +40,12 @@ def _near_one(value: float) -> str:
     return f"{value:.{max(6, closeness + 3)}g}"
 
 
-def _amount(value: float) -> str:
-    if value == math.inf:
-        return "infinite"
+def _amount(value: float, sign: str) -> str:
+    if not math.isfinite(value):
+        return "unknown" if math.isnan(value) else "infinite"
     if value < 1e-300:
-        return "< 1e-300"
-    return f"{value:,.0f}" if 1e4 <= value < 1e9 else f"{value:.4g}"
+        return f"{sign}< 1e-300"
+    return sign + (f"{value:,.0f}" if 1e4 <= value < 1e9 else f"{value:.4g}")
 
 
 def about_probabilities(solution: qt.Solution) -> str:

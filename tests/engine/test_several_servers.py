@@ -40,6 +40,14 @@ def test_the_approximations_match_their_table_and_are_named_as_such(row, method)
         assert_allclose(solution.decay_ratio, row["peng"]["decay_ratio"], rtol=1e-10)
 
 
+def test_infinite_variance_gives_an_infinite_wait_only_without_a_spare_server():
+    law = qt.Pareto(shape=1.8, mean=1)
+    assert qt.solve(qt.Queue(2.5, law, 3)).mean_wait == np.inf
+    spare = qt.solve(qt.Queue(0.5, law, 3))
+    assert np.isnan([spare.mean_wait, spare.mean_in_system]).all()
+    assert "means are not given" in spare.description
+
+
 def test_many_busy_servers_do_not_overflow():
     assert_allclose(qt.solve(qt.Queue(143, "exponential(rate=1)", 144)).p_wait, 0.901283301371, rtol=1e-11)
 

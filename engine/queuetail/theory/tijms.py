@@ -19,6 +19,7 @@ from queuetail.theory.renewal import log_renewal
 from queuetail.theory.solution import Solution, Tail
 
 _NO_CONSTANT = "K is not given: at this light load π_j nears K·c^(−j) so late that K cannot be computed reliably."
+_NO_MEANS = "Its means are not given: infinite variance makes them infinite, but with a spare server they need not be."
 
 
 def solve(queue: Queue, max_j: int) -> Solution:
@@ -34,10 +35,13 @@ def solve(queue: Queue, max_j: int) -> Solution:
     log_rest = log_before + log_renewal(log_first, log_b, decay.log_steepest_decay(service, load, root))
 
     waiting_if_busy = load * ((1 + first.scv) + load * (1 + service.scv) / (1 - load)) / 2
+    description = "An approximation of unknown error: Tijms's formula. Its c, where there is one, is the true c."
+    if service.scv == math.inf and queue.offered_load <= servers - 1:
+        waiting_if_busy, description = math.nan, f"{description} {_NO_MEANS}"
     return Solution(
         queue,
         method="Tijms's approximation",
-        description="An approximation of unknown error: Tijms's formula. Its c, where there is one, is the true c.",
+        description=description,
         exact=False,
         p_wait=math.exp(log_wait),
         mean_in_queue=math.exp(log_wait + math.log(waiting_if_busy)),

@@ -2,11 +2,17 @@
 
 import sys
 
+import accuracy
 import interval_coverage
 import simulator
 import solver
 
-BENCHMARKS = {"solver": solver.run, "simulator": simulator.run, "intervals": interval_coverage.run}
+BENCHMARKS = {
+    "accuracy": accuracy.run,
+    "solver": solver.run,
+    "simulator": simulator.run,
+    "intervals": interval_coverage.run,
+}
 
 
 def main(names: list[str]) -> int:

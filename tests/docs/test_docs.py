@@ -1,0 +1,59 @@
+"""The manual's examples run, its links lead somewhere, and it leaves out no public name."""
+
+import doctest
+import re
+import shlex
+
+import pytest
+
+import queuetail as qt
+from _parts import links
+from queuetail import cli, figures, thesis
+from queuetail.laws import LAWS
+from support import ROOT
+
+PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+TEXT = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if ">>>" in TEXT[name]])
+def test_the_python_examples_print_what_they_show(name):
+    options = {"module_relative": False, "encoding": "utf-8", "optionflags": doctest.NORMALIZE_WHITESPACE}
+    assert doctest.testfile(str(PAGES[name]), **options).failed == 0
+
+
+@pytest.mark.parametrize("line", re.findall(r"^queuetail (.*)", TEXT["command"], re.MULTILINE))
+def test_the_commands_run(line, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert cli.main(shlex.split(line)) == 0
+    assert "ratio" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_the_links_lead_to_a_file_and_a_heading(name):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", TEXT[name]):
+        target = PAGES[name].parent / file if file else PAGES[name]
+        assert target.is_file()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_every_law_has_an_example_that_reads():
+    assert sorted(qt.parse_law(text).name for text in re.findall(r"^\| `(.*?)`", TEXT["laws"], re.MULTILINE)) == sorted(
+        LAWS
+    )
+
+
+def test_every_attribute_column_and_link_field_is_described():
+    queue = thesis.CASES[7]
+    solution, run, peng = qt.solve(queue), qt.simulate(queue, 1000, seed=1), qt.solve(queue, method="peng")
+    names = {
+        "library": [*solution.summary(), *solution.columns(), *run.summary(), *run.columns()],
+        "dashboard": [
+            *figures.probabilities(solution, run, peng).columns,
+            *figures.ratio_band(solution, run, peng).columns,
+            *links.FIELDS,
+        ],
+    }
+    assert [name for page in names for name in names[page] if f"`{name}`" not in TEXT[page]] == []

@@ -5,6 +5,7 @@ import io
 from decimal import Decimal
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import queuetail as qt
@@ -64,6 +65,14 @@ def test_an_approximation_is_never_drawn_as_exact_and_a_missing_c_has_no_line():
     solution = qt.solve(qt.Queue(1, "lognormal(mu=0, sigma=1)", 3))
     for chart in (figures.probabilities(solution), figures.ratio_band(solution)):
         assert list(traces(chart)) == ["Tijms's approximation"]
+
+
+@pytest.mark.parametrize("case", range(4, 11))
+def test_pengs_curve_has_its_own_name_and_dash_also_where_it_is_exact(case):
+    solution, peng = (qt.solve(thesis.CASES[case], 30, method) for method in ("auto", "peng"))
+    for chart in (figures.probabilities(solution, peng=peng), figures.ratio_band(solution, peng=peng)):
+        assert [trace.line.dash for trace in chart.figure.data] == ["solid", "dash", "dot"]
+        assert chart.figure.data[-1].name == "Peng's approximation"
 
 
 def test_a_very_deep_figure_is_thinned_but_its_csv_is_whole():

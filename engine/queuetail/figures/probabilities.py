@@ -28,7 +28,7 @@ def probabilities(solution: Solution, run: Run | None = None, peng: Solution | N
         with np.errstate(over="ignore"):
             columns |= {"tail": 10**tail, "log10_tail": tail}
     if peng is not None:
-        traces.append(axis.curve(peng.log10_pi, **style.solution_line(peng)))
+        traces.append(axis.curve(peng.log10_pi, **style.PENG_CURVE))
         columns |= {"peng_pi": peng.pi, "log10_peng_pi": peng.log10_pi}
     if run is not None:
         traces += _simulated(run, size, axis)

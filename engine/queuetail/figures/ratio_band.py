@@ -25,7 +25,7 @@ def ratio_band(solution: Solution, run: Run | None = None, peng: Solution | None
         traces.append(_curve(columns["decay_ratio"], name=f"1/c = {solution.decay_ratio:.6g}", line=style.TAIL))
     if peng is not None:
         columns["peng_ratio"] = peng.ratio
-        traces.append(_curve(peng.ratio, **style.solution_line(peng)))
+        traces.append(_curve(peng.ratio, **style.PENG_CURVE))
     if run is not None:
         traces += _simulated(run, size, low, high)
         columns |= tables.simulated(run.columns(), size, only=("counts", "ratio"))

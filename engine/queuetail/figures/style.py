@@ -17,7 +17,7 @@ EXACT: Spec = {"color": "#0072B2", "dash": "solid", "width": 3}
 TAIL: Spec = {"color": "#E69F00", "dash": "dash", "width": 2}
 APPROXIMATION: Spec = {"color": "#CC79A7", "dash": "dashdot", "width": 3}
 # Peng's curve is drawn beside another approximation, so it needs a dash of its own.
-PENG: Spec = APPROXIMATION | {"dash": "dot", "width": 2.5}
+PENG_CURVE: Spec = {"name": peng.NAME, "line": APPROXIMATION | {"dash": "dot", "width": 2.5}}
 SIMULATION = "#009E73"
 SIMULATION_FAINT = "rgba(0,158,115,0.3)"
 GRID = "rgba(128,128,128,0.2)"
@@ -30,7 +30,7 @@ def solution_line(solution: Solution) -> Spec:
     """The name and the line of a solution's curve."""
     if solution.exact:
         return {"name": "Exact solution", "line": EXACT}
-    return {"name": solution.method, "line": PENG if solution.method == peng.NAME else APPROXIMATION}
+    return PENG_CURVE if solution.method == peng.NAME else {"name": solution.method, "line": APPROXIMATION}
 
 
 def simulated_marker(levels: int, seen: int, *, reliable: bool) -> Spec:

@@ -36,6 +36,8 @@ def test_json_has_null_for_what_is_missing_or_infinite(capsys):
     result = strict_json(output(capsys, "solve", *arguments, "--format", "json"))
     assert result["c"] is result["mean_wait"] is result["relative_error"][0] is None
     assert "heavy-tailed" in result["tail_note"]
+    # That wait is NaN, for the spare server; with one server it is infinite.
+    assert strict_json(output(capsys, "solve", *arguments[:4], "--format", "json"))["mean_wait"] is None
 
 
 def test_the_table_shows_what_a_double_cannot_hold(capsys):

@@ -18,7 +18,6 @@ _LARGE = np.exp(np.concatenate([np.arange(0, 4, 0.5), np.arange(4, 220.0)]))
 class Transform(NamedTuple):
     """S(θ) = ∫ e^(θt) Ḡ(t) dt at one θ, free of the time unit."""
 
-    theta: float
     log_value: float  # log S(θ) / E[Y]
     log_slope: float  # log S'(θ) / E[Y]²
     noise: float = 0.0  # the error of log_value, where it is more than a few roundings
@@ -84,11 +83,9 @@ class Distribution(ABC):
         theta = self.theta(stretch)
         log_value, log_slope = self.integrate_survival(theta)
         if log_slope == math.inf:
-            return Transform(theta, log_value, log_slope)
+            return Transform(log_value, log_slope)
         # θt and log Ḡ(t) nearly cancel, and S'/S is the typical t.
-        return Transform(
-            theta, log_value, log_slope, self.rounding * theta * self.mean * math.exp(log_slope - log_value)
-        )
+        return Transform(log_value, log_slope, self.rounding * theta * self.mean * math.exp(log_slope - log_value))
 
     def integrate_survival(self, theta: float) -> tuple[float, float]:
         """`Transform`'s two logarithms by quadrature; infinite where they diverge or are beyond any use."""
@@ -117,4 +114,4 @@ def transform_from_mgf(theta: float, mean: float, log_mgf: float, log_mgf_slope:
     """From log M(θ) and log M'(θ)/E[Y], where M(θ) = E[e^(θY)] = 1 + θ S(θ)."""
     log_value = log_mgf + math.log(-math.expm1(-log_mgf) / (theta * mean))
     excess = max(-math.expm1(log_value - log_mgf_slope), 1e-300)
-    return Transform(theta, log_value, log_mgf_slope + math.log(excess) - math.log(theta * mean))
+    return Transform(log_value, log_mgf_slope + math.log(excess) - math.log(theta * mean))

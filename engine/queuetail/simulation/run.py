@@ -11,6 +11,7 @@ from queuetail.compiled import Bools, Floats, Ints
 from queuetail.models import Queue
 from queuetail.simulation import intervals
 from queuetail.simulation.streams import BATCHES, HIGHEST_LEVEL, memory
+from queuetail.tables import with_levels
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,7 +81,7 @@ class Run:
         """One row for each j."""
         import pandas as pd  # half a second, which only this needs
 
-        return pd.DataFrame({"j": np.arange(self.counts.size), **self.columns()})
+        return pd.DataFrame(dict(with_levels(self.columns())))
 
     def __repr__(self) -> str:
         return (

@@ -20,7 +20,7 @@ from queuetail.models import Queue
 from queuetail.theory import decay
 from queuetail.theory.matrix_tail import SETTLED, MatrixTail
 from queuetail.theory.phase_states import PhaseStates, state_count
-from queuetail.theory.solution import EPSILON, Solution, Tail, rounding_error
+from queuetail.theory.solution import EPSILON, Solution, Tail, mean_busy, rounding_error
 
 _MOST_STATES = 1_100  # in one level
 _MOST_WORK = 6e9  # the sum over the levels of states³
@@ -58,8 +58,7 @@ def solve(queue: Queue, max_j: int) -> Solution | None:
 
     tail = MatrixTail(at_servers, R * math.exp(root.log_c), states.log_independent(_ages(queue.service, root), servers))
     # Two checks against what is known without the chain: R's eigenvector, and that λE[Y] servers are busy.
-    mean_busy = np.exp(log_head[:-1]) @ np.arange(servers) + servers * math.exp(log_wait)
-    imbalance = abs(mean_busy / queue.offered_load - 1)
+    imbalance = abs(mean_busy(log_head, log_wait) / queue.offered_load - 1)
     drift = 1e-14 if tail.log_limit is None else tail.drift + EPSILON
     if not drift + imbalance < _WORST_CHECK:
         return None

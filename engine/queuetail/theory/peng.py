@@ -17,7 +17,7 @@ from queuetail.models import Queue
 from queuetail.theory import one_server
 from queuetail.theory.birth_death import poisson_head
 from queuetail.theory.next_departure import NextDeparture
-from queuetail.theory.solution import Solution, Tail
+from queuetail.theory.solution import Solution, Tail, mean_busy
 
 NAME = "Peng's approximation"
 _NO_ROOT = "Peng's formula has no c here: the equation for its law Q has no root that can be told from Q's abscissa."
@@ -43,5 +43,5 @@ def solve(queue: Queue, max_j: int) -> Solution:
         mean_in_queue=math.exp(log_scale + math.log(waiting)),
         _log_pi=np.append(log_head, log_scale + log_q[2:])[: max_j + 2],
         _tail=tail,
-        _mean_busy=float(np.exp(log_head[:-1]) @ np.arange(servers)) + servers * math.exp(log_wait),
+        _mean_busy=mean_busy(log_head, log_wait),
     )

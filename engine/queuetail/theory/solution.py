@@ -8,6 +8,7 @@ import numpy as np
 
 from queuetail.compiled import Floats
 from queuetail.models import Queue
+from queuetail.tables import with_levels
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -128,7 +129,7 @@ class Solution:
         """One row for each j."""
         import pandas as pd  # half a second, which only this needs
 
-        return pd.DataFrame({"j": np.arange(self.max_j + 1), **self.columns()})
+        return pd.DataFrame(dict(with_levels(self.columns())))
 
     def __repr__(self) -> str:
         tail = "no c" if self.c is None else f"c={self.c:.8g}, decay_ratio={self.decay_ratio:.8g}"
@@ -136,6 +137,12 @@ class Solution:
             f"<Solution of {self.queue!r} to j={self.max_j}: {self.method}, load={self.load:.6g}, {tail}, "
             f"p_wait={self.p_wait:.6g}, mean_in_system={self.mean_in_system:.6g}, mean_wait={self.mean_wait:.6g}>"
         )
+
+
+def mean_busy(log_head: Floats, log_wait: float) -> float:
+    """The mean number of busy servers, from log π_0..π_s and log P(j ≥ s)."""
+    servers = log_head.size - 1
+    return float(np.exp(log_head[:-1]) @ np.arange(servers)) + servers * math.exp(log_wait)
 
 
 def rounding_error(queue: Queue, log_pi: Floats, per_level: float) -> Floats:

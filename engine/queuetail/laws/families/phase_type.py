@@ -67,8 +67,8 @@ class _Phased(Law):
             except np.linalg.LinAlgError:
                 value = slope = math.inf
         if not (0 < value < math.inf and 0 < slope < math.inf):
-            return Transform(self.theta(stretch), math.inf, math.inf)
-        return Transform(self.theta(stretch), math.log(value), math.log(slope))
+            return Transform(math.inf, math.inf)
+        return Transform(math.log(value), math.log(slope))
 
     def _log_survival(self, t: Floats) -> Floats:
         return self._log_tail(self._form[0], t)

@@ -7,6 +7,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import expect, sync_playwright
 
+from serving import STREAMLIT, dashboard
+from support import ROOT
+
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 mpmath.mp.dps = 30
@@ -26,6 +29,12 @@ def browser():
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
         yield playwright.chromium.launch(executable_path=path, args=quiet)
+
+
+@pytest.fixture(scope="session")
+def server():
+    with dashboard(STREAMLIT, ROOT) as url:
+        yield url
 
 
 @pytest.fixture

@@ -6,7 +6,9 @@
 0.705106
 """
 
+from importlib import import_module
 from importlib.metadata import version
+from typing import TYPE_CHECKING
 
 from queuetail.errors import QueueError
 from queuetail.laws import Law, parse_law
@@ -22,27 +24,87 @@ from queuetail.models import Queue
 from queuetail.simulation import Run, simulate
 from queuetail.theory import Solution, solve
 
+if TYPE_CHECKING:
+    from queuetail.data.fitting import fit
+    from queuetail.data.reading import read_log
+    from queuetail.models.day import Day
+    from queuetail.models.gm1 import GM1
+    from queuetail.models.joining import QueueDependentServers
+    from queuetail.models.markov import ContinuousMarkovChain, MarkovChain
+    from queuetail.models.network import Network
+    from queuetail.models.policies import FPolicy, NPolicy
+    from queuetail.models.rate_table import BirthDeath
+    from queuetail.planning.staffing import staff
+    from queuetail.simulation.deep import TailRun, simulate_tail
+    from queuetail.sweeps import sweep
+
 __version__ = version("queuetail")
 
+# These load on first use, so that `import queuetail` stays quick.
+_MODULES = {
+    "BirthDeath": "models.rate_table",
+    "GM1": "models.gm1",
+    "Day": "models.day",
+    "Network": "models.network",
+    "MarkovChain": "models.markov",
+    "ContinuousMarkovChain": "models.markov",
+    "NPolicy": "models.policies",
+    "FPolicy": "models.policies",
+    "QueueDependentServers": "models.joining",
+    "simulate_tail": "simulation.deep",
+    "TailRun": "simulation.deep",
+    "sweep": "sweeps",
+    "read_log": "data.reading",
+    "fit": "data.fitting",
+    "staff": "planning.staffing",
+}
+
 __all__ = [
+    "GM1",
+    "BirthDeath",
+    "ContinuousMarkovChain",
+    "Day",
     "Deterministic",
     "Discrete",
     "Erlang",
     "Exponential",
+    "FPolicy",
     "Gamma",
     "Hyperexponential",
     "InverseGaussian",
     "Law",
     "Lognormal",
+    "MarkovChain",
+    "NPolicy",
+    "Network",
     "Pareto",
     "PhaseType",
     "Queue",
+    "QueueDependentServers",
     "QueueError",
     "Run",
     "Solution",
+    "TailRun",
     "Uniform",
     "Weibull",
+    "fit",
     "parse_law",
+    "read_log",
     "simulate",
+    "simulate_tail",
     "solve",
+    "staff",
+    "sweep",
 ]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_MODULES})
+
+
+if not TYPE_CHECKING:  # a type checker that saw this would accept any name
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'queuetail' has no attribute {name!r}")
+        return getattr(import_module(f"queuetail.{_MODULES[name]}"), name)

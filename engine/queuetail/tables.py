@@ -14,6 +14,7 @@ from queuetail import numerals
 Columns = Mapping[str, NDArray[Any]]
 
 _WIDEST_LOG10 = 307
+_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
 def simulated(columns: Columns, size: int, only: tuple[str, ...] = ("",)) -> Columns:
@@ -34,7 +35,7 @@ def with_levels(columns: Columns) -> Columns:
 
 
 def to_csv(columns: Columns) -> str:
-    """Every number at full precision, and an empty cell for NaN.
+    """Every number at full precision, and an empty cell for NaN. Text that a spreadsheet would run gets a `'`.
 
     Where `x` is out of a double's range and the table has `log10_x`, the cell is written from that: `1.1e-703`, not 0.
     """
@@ -45,12 +46,16 @@ def to_csv(columns: Columns) -> str:
                 cells[name][j] = numerals.from_log10(float(logs[j]), digits=13)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(cells)
+    writer.writerow(map(_cell, cells))
     writer.writerows(zip(*cells.values(), strict=True))
     return text.getvalue()
 
 
-def _cell(value: float) -> str:
+def _cell(value: float | str | None) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return f"'{value}" if value.lstrip().startswith(_FORMULA_STARTS) or value[:1] in ("\t", "\r") else value
     if isinstance(value, bool):
         return str(value).lower()
     return "" if math.isnan(value) else repr(value)

@@ -1,9 +1,8 @@
 """The Tail page in Chromium. Every test also checks, through `visit`, that no request leaves the machine."""
 
 import csv
-import sys
 import time
-from urllib.parse import parse_qsl, urlencode, urlsplit
+from urllib.parse import urlencode
 
 import numpy as np
 import pytest
@@ -12,22 +11,14 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import queuetail as qt
+from browsing import DRAWN, choose, download, enter, link_of
 from queuetail import thesis
 from queuetail.cli import main
 from queuetail.laws import LAWS
-from serving import dashboard
+from serving import STREAMLIT, dashboard
 from support import ROOT
 
-STREAMLIT = [sys.executable, "-m", "streamlit", "run", "app.py", "--server.port", "{port}"]
 SIMULATED = "Simulation, 95% interval"
-DRAWN = """name => Object.fromEntries(
-    (document.getElementById(`figure-${name}`)?._fullData ?? []).map(trace => [trace.name, Array.from(trace.y)]))"""
-
-
-@pytest.fixture(scope="module")
-def server():
-    with dashboard(STREAMLIT, ROOT) as url:
-        yield url
 
 
 def expect_figures(page, queue, max_j=50, customers=5_000_000, seed=1):
@@ -48,30 +39,6 @@ def expect_figures(page, queue, max_j=50, customers=5_000_000, seed=1):
                 break
             assert time.monotonic() < deadline, f"{figure} shows {drawn[:3]} as {trace}, not {values[:3]}"
             page.wait_for_timeout(50)
-
-
-def enter(page, label, text):
-    field = page.get_by_test_id("stSidebar").locator(f'input[aria-label="{label}"]')
-    field.fill(text)
-    field.press("Enter")
-
-
-def choose(page, label, option):
-    box = page.get_by_role("combobox", name=label)
-    box.click()
-    box.fill(option)
-    page.get_by_role("option", name=option).first.click()
-
-
-def link_of(page):
-    return dict(parse_qsl(urlsplit(page.url).query))
-
-
-def download(page, card, kind):
-    with page.expect_download() as started:
-        page.locator(f".st-key-card_{card}").get_by_role("button", name=f"Download {kind}").click()
-    assert started.value.suggested_filename == f"queuetail-{card}.{kind.lower()}"
-    return started.value.path()
 
 
 def test_it_opens_on_thesis_case_1_solved_and_simulated(server, visit):

@@ -10,17 +10,22 @@ from queuetail.models import Queue
 
 def show(form: str, queue: Queue, summary: Mapping[str, object], columns: tables.Columns) -> None:
     facts = {"arrival_rate": queue.arrival_rate, "service": str(queue.service), "servers": queue.servers, **summary}
-    columns = tables.with_levels(columns)
+    show_facts(form, facts, tables.with_levels(columns))
+
+
+def show_facts(form: str, facts: Mapping[str, object], columns: tables.Columns) -> None:
     if form == "csv":
         print(tables.to_csv(columns), end="")
     elif form == "json":
-        everything = facts | {name: column.tolist() for name, column in columns.items()}
+        everything = {**facts} | {name: column.tolist() for name, column in columns.items()}
         print(json.dumps({name: _strict(value) for name, value in everything.items()}, allow_nan=False))
     else:
         print(_table(facts, columns))
 
 
 def _strict(value: object) -> object:
+    if isinstance(value, dict):
+        return {name: _strict(item) for name, item in value.items()}
     if isinstance(value, list):
         return [_strict(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

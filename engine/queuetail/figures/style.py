@@ -22,6 +22,19 @@ SIMULATION = "#009E73"
 SIMULATION_FAINT = "rgba(0,158,115,0.3)"
 GRID = "rgba(128,128,128,0.2)"
 NEUTRAL = "#808495"
+AXIS: Spec = {"gridcolor": GRID, "linecolor": NEUTRAL, "showline": True, "zeroline": False, "automargin": True}
+# For curves of one kind that must be told apart, such as scenarios or stations.
+SERIES: tuple[Spec, ...] = tuple(
+    {"color": color, "dash": dash, "width": 2.5}
+    for color, dash in (
+        ("#0072B2", "solid"),
+        ("#D55E00", "longdash"),
+        ("#56B4E9", "dot"),
+        ("#CC79A7", "longdashdot"),
+        ("#A08C00", "dash"),
+        (NEUTRAL, "dashdot"),
+    )
+)
 
 _MOST_POINTS = 1_500
 
@@ -51,10 +64,8 @@ def shown_levels(count: int) -> Ints:
     return np.append(np.arange(head), np.linspace(head, count - 1, _MOST_POINTS - head).round()).astype(np.int64)
 
 
-def layout(max_j: int, y_axis: Spec) -> Spec:
-    """A figure over j. It is transparent and has no template, so it suits a light or dark page and draws quickly."""
-    axis = {"gridcolor": GRID, "linecolor": NEUTRAL, "showline": True, "zeroline": False, "automargin": True}
-    pad = 0.015 * max_j + 0.2
+def axes(x_axis: Spec, y_axis: Spec) -> Spec:
+    """Any figure's layout. It is transparent and has no template, so it suits light and dark, and draws quickly."""
     return {
         "template": {},
         "paper_bgcolor": "rgba(0,0,0,0)",
@@ -65,12 +76,18 @@ def layout(max_j: int, y_axis: Spec) -> Spec:
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
         "hovermode": "x",
         "uirevision": "kept",
-        "xaxis": axis
-        | {
-            "title": {"text": "j, the number in the system", "standoff": 8},
-            "range": [-pad, max_j + pad],
-            "tickformat": ",d",
-        }
-        | ({"dtick": 1} if max_j < 10 else {}),
-        "yaxis": axis | y_axis,
+        "xaxis": AXIS | x_axis,
+        "yaxis": AXIS | y_axis,
     }
+
+
+def titled(title: str, **more: object) -> Spec:
+    """An axis with a title."""
+    return {"title": {"text": title, "standoff": 8}, **more}
+
+
+def layout(max_j: int, y_axis: Spec, x_title: str = "j, the number in the system") -> Spec:
+    """A figure over j."""
+    pad = 0.015 * max_j + 0.2
+    x_axis = titled(x_title, range=[-pad, max_j + pad], tickformat=",d") | ({"dtick": 1} if max_j < 10 else {})
+    return axes(x_axis, y_axis)

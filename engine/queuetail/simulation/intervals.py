@@ -27,7 +27,7 @@ class Estimates(NamedTuple):
 
 def probabilities(batches: Ints, sizes: Ints) -> Estimates:
     """π_j from `batches[b, j]`, the counts among the `sizes[b]` departures of each batch."""
-    value, low, high, reliable = _quotient(batches, sizes[:, None])
+    value, low, high, reliable = quotient(batches, sizes[:, None])
     seen = value > 0
     if len(batches) > 1 and seen.any():
         # Visits to a level come in clumps. With none seen, fewer than three clumps were to be expected (95%).
@@ -38,17 +38,18 @@ def probabilities(batches: Ints, sizes: Ints) -> Estimates:
 
 def ratios(batches: Ints) -> Estimates:
     """π_(j+1)/π_j, for all but the last column of `batches`."""
-    return _quotient(batches[:, 1:], batches[:, :-1])
+    return quotient(batches[:, 1:], batches[:, :-1])
 
 
-def _quotient(above: Ints, below: Ints) -> Estimates:
+def quotient(above: Ints | Floats, below: Ints | Floats) -> Estimates:
+    """Σ above ÷ Σ below, for each column, from non-negative tallies with a row for each batch: counts, or times."""
     count = len(above)
     above_total, below_total = above.sum(axis=0), below.sum(axis=0)
     with np.errstate(divide="ignore", invalid="ignore"):
         value = np.where(below_total > 0, above_total / below_total, np.nan)
         variance = ((above / above_total - below / below_total) ** 2).sum(axis=0) * count / np.float64(count - 1)
-        # Batches that happen to agree must not give an interval of no width.
-        variance = np.maximum(variance, 1 / above_total.astype(float) ** 2)
+        if above.dtype.kind != "f":  # batches whose counts happen to agree must not give an interval of no width
+            variance = np.maximum(variance, 1 / above_total.astype(float) ** 2)
         factor = np.exp(special.stdtrit(count - 1, 0.975) * np.sqrt(variance))
         reached = np.minimum((above > 0).sum(axis=0), (below > 0).sum(axis=0))
         return Estimates(

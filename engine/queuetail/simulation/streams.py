@@ -41,11 +41,16 @@ class Plan:
 
     @classmethod
     def for_run(cls, queue: Queue, customers: int) -> "Plan":
+        return cls.for_memory(customers, memory(queue), queue.servers)
+
+    @classmethod
+    def for_memory(cls, customers: int, memory: float, servers: int = 1) -> "Plan":
+        """For any model that remembers its state for about `memory` customers."""
         count = min(BATCHES, customers)
         sizes = [customers // count + (batch < customers % count) for batch in range(count)]
         # The first s departures are not real: they are the servers falling free at time 0.
-        wanted = queue.servers + _WARM_UP_MEMORIES * memory(queue)
-        warm_up = math.ceil(min(wanted, max(customers / 4, 20 * queue.servers + 10_000)))
+        wanted = servers + _WARM_UP_MEMORIES * memory
+        warm_up = math.ceil(min(wanted, max(customers / 4, 20 * servers + 10_000)))
         streams = _MOST_STREAMS
         while streams > 1 and (streams > count or streams * warm_up > customers / 2):
             streams //= 2

@@ -4,26 +4,36 @@ import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Protocol, TypeVar
 
-from queuetail.compiled import Ints
-from queuetail.models import Queue
-from queuetail.simulation.streams import Plan, Stream
+from queuetail.simulation.streams import Plan
 
+Progress = Callable[[float], object] | None
+_Batch_co = TypeVar("_Batch_co", covariant=True)
 _REPORT_SECONDS = 0.05
+
+
+class Source(Protocol[_Batch_co]):
+    """One long run of any model, with random numbers of its own."""
+
+    done: int  # customers so far
+
+    def count(self, customers: int, stop: threading.Event) -> _Batch_co:
+        """The tallies of the next customers. It looks at `stop` every few milliseconds, and then returns early."""
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def count_batches(
-    queue: Queue, plan: Plan, seed: int, workers: int, progress: Callable[[float], object] | None
-) -> list[Ints]:
-    """The counts of every batch, in the plan's order. Whatever `progress` raises stops the threads and is passed on."""
-    streams = [Stream(queue, seed, index) for index in range(len(plan.batches))]
+def run_batches(
+    start: Callable[[int], Source[_Batch_co]], plan: Plan, workers: int, progress: Progress
+) -> list[_Batch_co]:
+    """The tallies of every batch, in the plan's order. What `progress` raises stops the threads and is passed on."""
+    streams = [start(index) for index in range(len(plan.batches))]
     stop = threading.Event()
 
-    def run(stream: Stream, sizes: tuple[int, ...]) -> list[Ints]:
+    def run(stream: Source[_Batch_co], sizes: tuple[int, ...]) -> list[_Batch_co]:
         stream.count(plan.warm_up, stop)
         return [stream.count(size, stop) for size in sizes]
 

@@ -1,44 +1,36 @@
 """The solvers, one module a method. `solve` picks among them."""
 
-from dataclasses import replace
+from typing import Any, cast
 
+from queuetail import numerals
 from queuetail.errors import QueueError, quote
-from queuetail.models import Queue, check_max_j, check_queue
-from queuetail.theory import birth_death, matrix_geometric, one_server, peng, tijms
+from queuetail.models import Model, Queue, check_max_j, check_model
+from queuetail.models.base import SolutionT
+from queuetail.theory import plain
 from queuetail.theory.solution import Solution
 
 METHODS = ("auto", "peng", "tijms")
 
 
-def solve(queue: Queue, max_j: int = 200, method: str = "auto") -> Solution:
+def solve(
+    queue: Model[SolutionT, Any], max_j: int = 200, method: str = "auto", *, seconds: float | None = None
+) -> SolutionT:
     """The long-run probabilities π_0..π_max_j of the number in the system, with their geometric tail and means.
 
     `auto` is exact for one server, and for phase-type service while its states are few enough; elsewhere it is
     Tijms's approximation. `peng` and `tijms` ask for those formulas for several servers; for one server or
     exponential service, every method returns the exact solution.
     """
-    queue, max_j = check_queue(queue), check_max_j(max_j)
+    check_model(queue)
+    max_j = check_max_j(max_j)
+    seconds = None if seconds is None else numerals.positive("The time allowed, in seconds,", seconds)
     if not isinstance(method, str) or method not in METHODS:
         raise QueueError(f"There is no method {quote(method)}. The methods are {', '.join(METHODS)}.")
-    phases = queue.service.phases
-    if phases == 1:
-        return birth_death.solve(queue, max_j)
-    if queue.servers == 1:
-        return one_server.solve(queue, max_j)
-    if method == "peng":
-        return peng.solve(queue, max_j)
-    if method == "tijms":
-        return tijms.solve(queue, max_j)
-    if phases is None:
-        why = "With several servers, the exact solution needs exponential or phase-type service."
-    elif not matrix_geometric.is_affordable(phases, queue.servers):
-        why = f"With {phases:,} phases on {queue.servers:,} servers, the exact solution has too many states."
-    elif exact := matrix_geometric.solve(queue, max_j):
-        return exact
-    else:
-        why = "The exact solution lost too many digits to rounding on this queue."
-    approximate = tijms.solve(queue, max_j)
-    return replace(approximate, description=f"{approximate.description} {why}")
+    if isinstance(queue, Queue) and queue.is_plain:
+        return cast(SolutionT, plain.solve(queue, max_j, method, seconds))
+    if method != "auto":
+        raise QueueError(f"The method {method} is for the plain M/G/s queue alone. Leave the method at auto.")
+    return cast(SolutionT, queue.module("theory").solve(queue, max_j))
 
 
 __all__ = ["METHODS", "Solution", "solve"]

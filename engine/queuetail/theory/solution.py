@@ -1,6 +1,7 @@
 """What `solve` returns."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -40,6 +41,7 @@ class Solution:
     _tail: Tail
     _error: Floats | None = None
     _mean_busy: float | None = None  # only for a formula that does not keep λE[Y] servers busy
+    _log_wait_exceeds: Callable[[Floats], Floats] | None = None  # log P(W > t), for a flat array of finite t ≥ 0
 
     @property
     def max_j(self) -> int:

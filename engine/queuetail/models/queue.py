@@ -1,15 +1,21 @@
-"""Frozen descriptions of queues, validated once."""
+"""The queue with Poisson arrivals."""
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from queuetail import limits, numerals
 from queuetail.errors import QueueError, quote
 from queuetail.laws import Law, parse_law
+from queuetail.models.base import Model
+
+if TYPE_CHECKING:
+    from queuetail.simulation import Run  # noqa: F401 (named in quotes below)
+    from queuetail.theory import Solution  # noqa: F401
 
 
 @dataclass(frozen=True, init=False)
-class Queue:
+class Queue(Model["Solution", "Run"]):
     """M/G/s: Poisson arrivals, independent service times, identical servers, first come first served."""
 
     arrival_rate: float
@@ -21,6 +27,15 @@ class Queue:
         object.__setattr__(self, "service", parse_law(service))
         object.__setattr__(self, "servers", check_servers(servers))
         self._check_load()
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this is M/G/s and no more: unlimited room and customers, and all services alike."""
+        return True
+
+    @property
+    def topic(self) -> str:
+        return "plain" if self.is_plain else "variants"
 
     @property
     def offered_load(self) -> float:

@@ -1,0 +1,58 @@
+"""The flags that several commands share, and what becomes of them."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import queuetail as qt
+from queuetail.errors import QueueError, quote
+from queuetail.laws import LAWS
+
+
+def add_queue(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--arrival-rate", required=True, metavar="RATE", help="arrivals per unit of time: 0.8, or 1/3")
+    parser.add_argument(
+        "--service",
+        required=True,
+        metavar="LAW",
+        help=f"such as 'gamma(shape=4, rate=5)'; one of {', '.join(sorted(LAWS))}",
+    )
+    parser.add_argument("--servers", default=1, metavar="S", help="the number of servers (default: 1)")
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    add_format(parser)
+    parser.add_argument("--plot", metavar="FILE.html", help="also write both figures to a page that works offline")
+
+
+def add_format(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", choices=("table", "csv", "json"), default="table", help="(default: table)")
+
+
+def queue(arguments: argparse.Namespace) -> qt.Queue:
+    return qt.Queue(arguments.arrival_rate, arguments.service, arguments.servers)
+
+
+def show_progress(share: float) -> None:
+    print(f"Simulating: {share:.0%}" if share < 1 else " " * 20, end="\r", file=sys.stderr, flush=True)
+
+
+def plot_path(name: str | None) -> Path | None:
+    """Checked before the work, so that a long run is not lost to a slip in the name."""
+    if name is None:
+        return None
+    path = Path(name)
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise QueueError(f"--plot writes a web page, so {quote(name)} must end in .html.")
+    if not path.parent.is_dir():
+        raise QueueError(f"--plot cannot write {quote(name)}: its folder does not exist. Create it, or choose another.")
+    return path
+
+
+def write_plot(path: Path, solution: qt.Solution, run: qt.Run | None) -> None:
+    from queuetail.figures import chart, probabilities, ratio_band  # Plotly loads only when it is needed
+
+    try:
+        path.write_text(chart.to_html([probabilities(solution, run), ratio_band(solution, run)]), encoding="utf-8")
+    except OSError as error:
+        raise QueueError(f"--plot cannot write {quote(str(path))}: {error.strerror}. Choose another place.") from None

@@ -1,0 +1,1 @@
+"""Reading users' files, and fitting laws to what they hold."""

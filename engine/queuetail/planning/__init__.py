@@ -1,0 +1,1 @@
+"""Sizing a system, and its cheapest settings."""

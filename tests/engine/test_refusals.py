@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import queuetail as qt
+from queuetail.models.queue import UnstableError
 from support import LAWS
 
 LAW = "exponential(rate=1)"
@@ -86,6 +87,14 @@ def test_a_bad_law(text, words):
         (lambda: qt.Queue(0.5, LAW, 2.5), "and is 2.5"),
         (lambda: qt.Queue(0.5, LAW, True), '"True"'),
         (lambda: qt.Queue(0.5, LAW, 10_001), "and is 10,001"),
+        (lambda: qt.Queue(0.5, LAW, 3, capacity=2), "capacity is 2, and must be at least the number of servers, 3"),
+        (lambda: qt.Queue(0.5, LAW, capacity=0), "capacity must be a whole number from 1 to 100,000, and is 0"),
+        (lambda: qt.Queue(0.5, LAW, capacity="many"), '"many"'),
+        (lambda: qt.Queue(0.5, LAW, population=2.5), "population must be a whole number"),
+        (lambda: qt.Queue(1e300, LAW, capacity=5), "is 1e+300, and must be at most 1e+50"),
+        (lambda: qt.Queue(0.5, LAW, first_service=3), "cannot be read as a law"),
+        (lambda: qt.Queue(0.5, LAW, first_service="exponential(mean=1e-70)"), "mean first service is 5e-71"),
+        (lambda: qt.Queue(2, LAW, first_service=LAW), "unstable"),
         (lambda: qt.Gamma(4, 5), "need names"),
         (lambda: qt.solve(LAW), "is not a queue"),
         (lambda: qt.solve(QUEUE, max_j=-1), "max_j"),
@@ -100,7 +109,7 @@ def test_a_bad_law(text, words):
 def test_a_bad_call(call, words):
     with pytest.raises(ValueError, match=re.escape(words)) as refusal:
         call()
-    assert refusal.type is qt.QueueError
+    assert refusal.type is (UnstableError if "unstable" in str(refusal.value) else qt.QueueError)
 
 
 SLIPS = st.sampled_from(

@@ -19,6 +19,7 @@ from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models import Queue
 from queuetail.theory import decay
 from queuetail.theory.matrix_tail import SETTLED, MatrixTail
+from queuetail.theory.matrix_wait import phase_type_wait
 from queuetail.theory.phase_states import PhaseStates, state_count
 from queuetail.theory.solution import EPSILON, Solution, Tail, mean_busy, rounding_error
 
@@ -47,7 +48,7 @@ def solve(queue: Queue, max_j: int) -> Solution | None:
     alpha, T = queue.service.phase_form()
     T = T / queue.arrival_rate  # time in mean gaps, so that λ = 1
     states = PhaseStates(alpha, T, exit_rates(T), servers)
-    R = _rate_matrix(states, servers)
+    R, rates = _rate_matrix(states, servers)
     log_head, at_servers = _up_to_servers(states, servers, R)
 
     totals = np.linalg.inv(np.eye(len(R)) - R.T).T
@@ -56,7 +57,8 @@ def solve(queue: Queue, max_j: int) -> Solution | None:
     log_total = log_sum(np.append(log_head[:-1], log_wait))
     log_head, log_wait = np.minimum(log_head - log_total, 0), min(log_wait - log_total, 0)
 
-    tail = MatrixTail(at_servers, R * math.exp(root.log_c), states.log_independent(_ages(queue.service, root), servers))
+    log_left = states.log_independent(_ages(queue.service, root), servers)
+    tail = MatrixTail(at_servers, R * math.exp(root.log_c), log_left)
     # Two checks against what is known without the chain: R's eigenvector, and that λE[Y] servers are busy.
     imbalance = abs(mean_busy(log_head, log_wait) / queue.offered_load - 1)
     drift = 1e-14 if tail.log_limit is None else tail.drift + EPSILON
@@ -82,6 +84,7 @@ def solve(queue: Queue, max_j: int) -> Solution | None:
         if tail.log_limit is None
         else Tail(root.log_c, float(log_head[-1]) + servers * root.log_c + tail.log_limit),
         _error=rounding_error(queue, log_pi, per_level=1e-14) + 4 * (SETTLED + imbalance + drift * drifted),
+        _log_wait_exceeds=phase_type_wait(queue.arrival_rate, log_wait, root.log_c, busy / busy.sum(), rates, log_left),
     )
 
 
@@ -102,8 +105,8 @@ def _sojourns(moves: Floats, leaving: Floats) -> Floats:
     return dominant_inverse(negated)
 
 
-def _rate_matrix(states: PhaseStates, servers: int) -> Floats:
-    """R, by cyclic reduction: each round drops every other level."""
+def _rate_matrix(states: PhaseStates, servers: int) -> tuple[Floats, Floats]:
+    """R and I − R^(−1), by cyclic reduction: each round drops every other level."""
     identity = np.eye(states.size(servers))
     departures = states.departures(servers)
     up, down = identity, departures @ states.after_start(servers, identity)
@@ -119,7 +122,10 @@ def _rate_matrix(states: PhaseStates, servers: int) -> Floats:
             break
         within += returns + down @ rise
         up, down = next_up, down @ fall
-    return _sojourns(lowest, departures.sum(axis=1))
+    R = _sojourns(lowest, departures.sum(axis=1))
+    np.fill_diagonal(lowest, 0)
+    np.fill_diagonal(lowest, 1 - departures.sum(axis=1) - lowest.sum(axis=1))
+    return R, lowest
 
 
 def _up_to_servers(states: PhaseStates, servers: int, R: Floats) -> tuple[Floats, Floats]:

@@ -4,8 +4,41 @@ from pathlib import Path
 
 import streamlit as st
 
+from _parts import address, exports
+
 _HERE = Path(__file__).parent
+
+_SECTIONS = {
+    "": {
+        "tail": "Tail",
+        "theories": "Theories",
+        "waiting": "Waiting and staffing",
+        "your_data": "Your data",
+        "control": "Control",
+        "lecture": "Lecture",
+    },
+    "Classroom": {
+        "birth_death": "Birth–death",
+        "gm1": "G/M/1",
+        "networks": "Networks",
+        "markov": "Markov chains",
+        "day": "A finite day",
+    },
+}
 
 st.set_page_config(page_title="queuetail", page_icon="📉", layout="wide", initial_sidebar_state=340)
 st.html(_HERE / "_parts" / "shell.css")
-st.navigation([st.Page(_HERE / "tail.py", title="Tail", default=True)], position="top").run()
+page = st.navigation(
+    {
+        section: [
+            st.Page(_HERE / f"{name}.py", title=title, url_path=name.replace("_", "-"), default=name == "tail")
+            for name, title in pages.items()
+            if (_HERE / f"{name}.py").exists()
+        ]
+        for section, pages in _SECTIONS.items()
+    },
+    position="top",
+)
+address.begin(page.url_path)
+exports.begin()
+page.run()

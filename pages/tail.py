@@ -4,10 +4,14 @@ import streamlit as st
 
 from _parts import cached, controls, messages, progress, summary, table
 from _parts.chart_card import chart_card
+from _parts.form import Form
 from queuetail import figures
 
 st.title("How long does the queue get, and how rarely?", anchor=False)
-scenario = controls.current_scenario()
+form = Form("tail")
+with form.sidebar():
+    controls.queue(form)
+    scenario = controls.effort(form)
 
 with messages.refusals(), st.spinner("Solving… The very first start also compiles, for some seconds."):
     solution = cached.solve(scenario.queue, scenario.max_j)

@@ -1,100 +1,100 @@
-"""The sidebar, which holds the scenario, and keeps it and the address bar in step."""
+"""The scenario's controls. The scenario follows the user from page to page.
+
+form = Form("waiting", wait="1")
+with form.sidebar():
+    scenario = controls.queue(form)  # the load, presets, arrival rate, servers and law
+    wait = form.text("wait", "Wait t", "…")
+    scenario = controls.effort(form, depth=False)  # the seed, the customers and the unit of time
+with messages.refusals():
+    queue = scenario.queue  # an unstable queue is refused here, with a link to the finite day
+"""
 
 from dataclasses import replace
 
 import streamlit as st
 
 import queuetail as qt
-from _parts import law_picker, links, messages
+from _parts import address, links
+from _parts.form import Form
+from _parts.law_picker import LawPicker
 from _parts.links import Scenario
-from queuetail import numerals, thesis
+from queuetail import numerals, thesis, units
 from queuetail.figures.chart import format_load
 from queuetail.models import check_arrival_rate, check_servers
 
+_SERVICE = LawPicker("law", "Service law", "The distribution of one service's time.")
 
-def current_scenario() -> Scenario:
-    """Draw the controls, and return their scenario. Bad input ends the page here, with one message."""
-    state = st.session_state
-    if "link" not in state or state.pop("follow_link", False):
-        scenario, state.link_problems = links.read(st.query_params.to_dict())
-        state.link = links.write(scenario)
-        state.address = None
-        _fill(scenario)
 
-    try:
-        with st.sidebar, st.container(gap="xsmall"):
-            scenario = _draw()
-    except qt.QueueError as refusal:
-        messages.error(str(refusal))
-        st.stop()
-
-    _update_address(scenario)
-    try:
-        scenario.queue  # noqa: B018 (it refuses an unstable queue)
-    except qt.QueueError as refusal:
-        messages.error(*state.link_problems, str(refusal))
-        st.stop()
-    if state.link_problems:
-        messages.error(*state.link_problems)
+def current() -> Scenario:
+    """The last scenario that the user gave, on any page."""
+    scenario: Scenario = st.session_state.setdefault("scenario", Scenario())
     return scenario
 
 
-def _update_address(scenario: Scenario) -> None:
+def adopt(arrival_rate: float, service: qt.Law, servers: int, unit: str = "") -> None:
+    """Make this queue the scenario. Follow it with `st.switch_page`."""
+    st.session_state.scenario = replace(current(), arrival_rate=arrival_rate, service=service, servers=servers)
+    st.session_state.time_unit = unit
+
+
+def queue(form: Form, *, show_load: bool = True) -> Scenario:
+    """While a control holds a bad value this is the last good scenario, and the page ends with the sidebar."""
     state = st.session_state
-    link, address = links.write(scenario), st.query_params.to_dict()
-    if link != state.link:
-        state.link, state.link_problems = link, []
-    elif state.address is not None and address and address != state.address:
-        state.follow_link = True  # no control changed and the address did: the browser went back or forward
-        st.rerun()
-    # A link with a bad value stays in the address bar, to be corrected there, until a control changes.
-    if address != link and not state.link_problems:
-        st.query_params.from_dict(address := link)
-    state.address = address
+    link = address.incoming()
+    if link:
+        state.scenario, problems = links.read(link)
+        for problem in problems:
+            address.complain(problem)
+    refill = state.pop("preset_taken", False) or link is not None
+    if refill:
+        state.arrival_rate, state.servers = numerals.friendly(current().arrival_rate), current().servers
 
-
-def _fill(scenario: Scenario) -> None:
-    state = st.session_state
-    _fill_queue(scenario.arrival_rate, scenario.service, scenario.servers)
-    state.max_j, state.customers, state.seed = scenario.max_j, f"{scenario.customers:,}", scenario.seed
-
-
-def _fill_queue(arrival_rate: float, service: qt.Law, servers: int) -> None:
-    st.session_state.arrival_rate, st.session_state.servers = numerals.friendly(arrival_rate), servers
-    law_picker.fill(service)
-
-
-def _draw() -> Scenario:
-    """Every control is drawn before any is refused: Streamlit forgets a widget that a run leaves out."""
     gauge, presets = st.container(key="load"), st.container()
     with st.container(horizontal=True, wrap=False):
-        st.text_input("Arrival rate λ", key="arrival_rate", help="Arrivals per unit of time, such as 0.8 or 1/3.")
+        label = units.rate_label("Arrival rate λ", form.unit)
+        st.text_input(label, key="arrival_rate", help="Arrivals per unit of time, such as 0.8 or 1/3.")
         st.number_input("Servers s", step=1, key="servers", help="Identical servers that share one line; up to 10,000.")
-    law: qt.Law | qt.QueueError
+    entered = None
     try:
-        law = law_picker.show()
+        _change(form, service=_SERVICE.show(current().service, refill))
+        entered = _change(
+            form, arrival_rate=check_arrival_rate(state.arrival_rate), servers=check_servers(state.servers)
+        )
     except qt.QueueError as refusal:
-        law = refusal
+        form.refuse(refusal)
+    if show_load:
+        with gauge:
+            _show_load(entered)
+    with presets:
+        _show_presets(entered)
+    return current()
+
+
+def effort(form: Form, *, depth: bool = True) -> Scenario:
+    """The rest of the scenario. Call it after `queue`."""
+    state = st.session_state
+    if address.incoming() is not None:
+        state.max_j, state.customers, state.seed = current().max_j, f"{current().customers:,}", current().seed
     with st.container(horizontal=True, wrap=False):
-        st.number_input("Depth", step=10, key="max_j", help="The highest j to solve for and draw; up to 100,000.")
+        if depth:
+            st.number_input("Depth", step=10, key="max_j", help="The highest j to solve for and draw; up to 100,000.")
         st.number_input("Seed", step=1, key="seed", help="The same seed gives the same simulation.")
     st.text_input(
         "Customers to simulate", key="customers", help="More reach deeper, with narrower intervals; up to 1e9."
     )
-
-    state = st.session_state
-    entered = None
+    form.unit_box()
     try:
-        arrival_rate, servers = check_arrival_rate(state.arrival_rate), check_servers(state.servers)
-        if isinstance(law, qt.QueueError):
-            raise law
-        entered = Scenario(arrival_rate, law, servers)
-    finally:
-        with gauge:
-            _show_load(entered)
-        with presets:
-            _show_presets(entered)
-    return replace(entered, **{name: links.FIELDS[name](state[name]) for name in ("max_j", "customers", "seed")})
+        names = ("max_j", "customers", "seed") if depth else ("customers", "seed")
+        _change(form, **{name: links.FIELDS[name](state[name]) for name in names})
+    except qt.QueueError as refusal:
+        form.refuse(refusal)
+    return current()
+
+
+def _change(form: Form, **values: object) -> Scenario:
+    st.session_state.scenario = replace(current(), **values)  # type: ignore[arg-type]
+    form.shared = links.write(current())
+    return current()
 
 
 def _show_load(scenario: Scenario | None) -> None:
@@ -114,7 +114,7 @@ def _show_presets(scenario: Scenario | None) -> None:
         "Preset",
         thesis.CASES,
         index=None,
-        format_func=_preset_label,
+        format_func=preset_label,
         key="preset",
         on_change=_take_preset,
         placeholder="Choose a case of the thesis",
@@ -122,7 +122,7 @@ def _show_presets(scenario: Scenario | None) -> None:
     )
 
 
-def _preset_label(case: int) -> str:
+def preset_label(case: int) -> str:
     queue = thesis.CASES[case]
     return f"Thesis case {case}: {queue.service.name}, s = {queue.servers}"
 
@@ -130,4 +130,5 @@ def _preset_label(case: int) -> str:
 def _take_preset() -> None:
     if st.session_state.preset is not None:
         queue = thesis.CASES[st.session_state.preset]
-        _fill_queue(queue.arrival_rate, queue.service, queue.servers)
+        adopt(queue.arrival_rate, queue.service, queue.servers, st.session_state.get("time_unit", ""))
+        st.session_state.preset_taken = True

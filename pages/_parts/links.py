@@ -1,18 +1,15 @@
 """A scenario, and the link that holds it."""
 
-import difflib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import queuetail as qt
+from _parts import address, messages
+from _parts.form import LARGEST_WHOLE
 from queuetail import limits, numerals, thesis
-from queuetail.errors import quote
 from queuetail.models import check_arrival_rate, check_max_j, check_servers
-
-# The largest whole number that a browser holds exactly.
-_LARGEST_SEED = 2**53 - 1
 
 # Each name in a link, and how its value is read.
 FIELDS: dict[str, Callable[[object], Any]] = {
@@ -21,7 +18,7 @@ FIELDS: dict[str, Callable[[object], Any]] = {
     "servers": check_servers,
     "max_j": check_max_j,
     "customers": lambda value: numerals.whole("The number of customers", value, 1, limits.MAX_PAGE_CUSTOMERS),
-    "seed": lambda value: numerals.whole("The seed", value, 0, _LARGEST_SEED),
+    "seed": lambda value: numerals.whole("The seed", value, 0, LARGEST_WHOLE),
 }
 
 
@@ -60,13 +57,6 @@ def read(link: Mapping[str, str]) -> tuple[Scenario, list[str]]:
             try:
                 scenario = replace(scenario, **{name: FIELDS[name](text)})
             except qt.QueueError as refusal:
-                default = write(Scenario())[name]
-                problems.append(
-                    f"The link has {name}={quote(text)}. {refusal} The default, {default}, is used instead."
-                )
-        elif close := difflib.get_close_matches(name[:40].lower(), FIELDS, cutoff=0.75):
-            # Other names are left alone: mail and chat programs add their own.
-            problems.append(
-                f"The link has {quote(name)}, which is not a setting and was ignored. Did you mean {close[0]}?"
-            )
+                why = "It was too long for a link." if text == address.LEFT_OUT else str(refusal)
+                problems.append(messages.about_link(name, text, why, write(Scenario())[name]))
     return scenario, problems

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from queuetail import QueueError
+from queuetail.errors import quote
 
 _QUOTED = re.compile(r'("(?:[^"\\]|\\.)*")')
 _MARKUP = re.compile(r"[\\`*_\[\]<>$~#|&]")
@@ -34,6 +35,18 @@ def _code(text: str) -> str:
 
 def error(*sentences: str) -> None:
     st.error(plain(" ".join(sentences)))
+
+
+def about_link(name: str, text: str, why: str, default: str) -> str:
+    instead = f"The default, {default}, is used instead." if 0 < len(default) < 60 else "The default is used instead."
+    return f"The link has {name}={quote(text)}. {why} {instead}"
+
+
+def note(*sentences: str | None) -> None:
+    """It holds its place when empty, so that the figures below are not rebuilt when a note comes or goes."""
+    with st.empty():
+        if text := " ".join(filter(None, sentences)):
+            st.info(plain(text))
 
 
 @contextmanager

@@ -1,59 +1,109 @@
-"""A simulation that never holds up the theory, shows its progress, and stops when a control changes."""
+"""Long work that never holds up the theory, shows its progress, and stops when a control changes.
 
-import threading
-from collections.abc import Iterator
-from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+When a control changes or the user leaves, Streamlit raises an exception from the next update of the bar. A task gets a
+function to call with the share that is done, which then raises too. Results are kept for all users under their `key`.
+"""
+
+from collections.abc import Callable, Hashable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
 import queuetail as qt
 from _parts import cached, messages
+from queuetail.models.base import Model, RunT
+
+_Result = TypeVar("_Result")
+Task = Callable[[Callable[[float], None]], _Result]
 
 _PATIENCE_SECONDS = 0.35  # a run this short is worth waiting for, to draw the figures only once
 _POLL_SECONDS = 0.1
 
 
+def simulation(model: Model[Any, RunT], customers: int, seed: int) -> AbstractContextManager[RunT | None]:
+    """`background`, for `qt.simulate`."""
+    return background(
+        (qt.simulate, model, customers, seed),
+        lambda report: qt.simulate(model, customers, seed, progress=report),
+        f"Simulating {customers:,} customers",
+    )
+
+
 @contextmanager
-def simulation(queue: qt.Queue, customers: int, seed: int) -> Iterator[qt.Run | None]:
-    """Give the block the run, or None while it goes on; in that case the page is drawn again when it ends.
+def background(key: Hashable, task: Task[_Result], doing: str) -> Iterator[_Result | None]:
+    """Give the block the result, or None while the task goes on; in that case the page is drawn again when it ends.
 
-    When a control changes or the user leaves, Streamlit raises an exception from the next update of the bar.
+    A result's `warning`, if it has one, is shown where the bar was. A refusal ends the page.
     """
-    status = st.empty()
-    finished = cached.finished_runs(queue, customers, seed)
-    cancelled = threading.Event()
-    done = 0.0
-
-    def report(share: float) -> None:
-        nonlocal done
-        done = share
-        if cancelled.is_set():
-            raise CancelledError
-
-    def simulate() -> None:
-        if not finished:
-            finished.append(qt.simulate(queue, customers, seed, progress=report))
-
-    def show_progress() -> None:
-        status.progress(done, f"Simulating {customers:,} customers: {done:.0%}. Change any control to cancel.")
-
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            job = pool.submit(simulate)
-            wait([job], _PATIENCE_SECONDS)
-            if finished:
-                if finished[0].warning:
-                    status.warning(messages.plain(finished[0].warning))
-                yield finished[0]
-                return
-            show_progress()
-            yield None
-            while wait([job], _POLL_SECONDS).not_done:
-                show_progress()
-            job.result()
-        finally:
-            cancelled.set()
-    # The shared cache may have dropped the empty place while the run went on.
-    cached.finished_runs(queue, customers, seed)[:] = finished[:1]
+    with _Job(key, task, doing) as job:
+        if job.finishes_soon():
+            result = job.result()
+            if warning := getattr(result, "warning", None):
+                job.status.warning(messages.plain(warning))
+            yield result
+            return
+        job.show()
+        yield None
+        job.result()
     st.rerun()
+
+
+def wait_for(key: Hashable | None, task: Task[_Result], doing: str) -> _Result:
+    """The result, with a bar while it takes long. With no `key` it is not kept. A refusal ends the page."""
+    with _Job(key, task, doing) as job:
+        job.finishes_soon()
+        result = job.result()
+        job.status.empty()
+        return result
+
+
+class _Job(Generic[_Result]):
+    def __init__(self, key: Hashable | None, task: Task[_Result], doing: str) -> None:
+        self.status = st.empty()
+        self._key, self._task, self._doing = key, task, doing
+        self._done, self._cancelled = 0.0, False
+        self._pool = ThreadPoolExecutor(1)
+        self._future: Future[_Result] = Future()
+        # The session holds its last few results itself, or a full cache could have the page wait for ever.
+        self._own: dict[Hashable, Any] = st.session_state.setdefault("finished_tasks", {})
+        if key is not None and (found := [self._own[key]] if key in self._own else cached.look_up(key)):
+            self._future.set_result(found[0])
+        else:
+            self._future = self._pool.submit(self._run)
+
+    def __enter__(self) -> "_Job[_Result]":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cancelled = True
+        self._pool.shutdown()
+
+    def finishes_soon(self) -> bool:
+        return not wait([self._future], _PATIENCE_SECONDS).not_done
+
+    def show(self) -> None:
+        self.status.progress(self._done, f"{self._doing}: {self._done:.0%}. Change any control to cancel.")
+
+    def result(self) -> _Result:
+        while not self._future.done():
+            self.show()
+            wait([self._future], _POLL_SECONDS)
+        with messages.refusals():
+            result = self._future.result()
+        if self._key is not None:
+            self._own.pop(self._key, None)
+            self._own[self._key] = result
+            for old in list(self._own)[:-4]:
+                del self._own[old]
+        return result
+
+    def _run(self) -> _Result:
+        result = self._task(self._report)
+        return result if self._key is None else cached.store(self._key, result)
+
+    def _report(self, share: float) -> None:
+        self._done = min(max(float(share), 0.0), 1.0)
+        if self._cancelled:
+            raise CancelledError

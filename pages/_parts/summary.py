@@ -1,6 +1,7 @@
 """A solution in numbers and in words."""
 
 import math
+from collections.abc import Iterable
 
 import streamlit as st
 
@@ -10,28 +11,31 @@ from queuetail import numerals
 from queuetail.figures.chart import format_load
 
 
+def numbers(rows: Iterable[tuple[str, str, str]], key: str = "") -> None:
+    """A row of headline numbers, each a label, a value and its meaning. A page's later rows need a `key`."""
+    with st.container(horizontal=True, horizontal_alignment="distribute", key=f"headline{key}"):
+        for label, value, meaning in rows:
+            st.metric(label, value, help=meaning, width="content")
+
+
 def headline(solution: qt.Solution) -> None:
     sign = "" if solution.exact else "≈ "
     c, ratio = solution.c, solution.decay_ratio
-    numbers = (
+    rows = (
         ("Load ρ", format_load(solution.load), "The share of the time that a server is busy."),
         ("c", "none" if c is None else _near_one(c), "Far out, each further customer is c times less likely."),
         ("1/c", "none" if ratio is None else _near_one(ratio), "The limit of the ratio of neighbouring probabilities."),
-        ("P(wait)", _amount(solution.p_wait, sign), "The probability that an arrival finds every server busy."),
-        ("Mean number", _amount(solution.mean_in_system, sign), "Customers in the system, waiting or in service."),
-        ("Mean wait", _amount(solution.mean_wait, sign), "The time before service begins, in your unit of time."),
+        ("P(wait)", amount(solution.p_wait, sign), "The probability that an arrival finds every server busy."),
+        ("Mean number", amount(solution.mean_in_system, sign), "Customers in the system, waiting or in service."),
+        ("Mean wait", amount(solution.mean_wait, sign), "The time before service begins, in your unit of time."),
     )
-    with st.container(horizontal=True, horizontal_alignment="distribute", key="headline"):
-        for label, value, meaning in numbers:
-            st.metric(label, value, help=meaning, width="content")
+    numbers(rows)
     notes = [] if solution.exact else [solution.description]
     if solution.tail_note:
         notes.append(solution.tail_note)
     if solution.max_j <= solution.queue.servers:
         notes.append(f"A line forms only above j = {solution.queue.servers:,}. Raise the depth to see the tail.")
-    with st.empty():  # it holds the place, so that the figures below are not rebuilt when a note comes or goes
-        if notes:
-            st.info(messages.plain(" ".join(notes)))
+    messages.note(*notes)
 
 
 def _near_one(value: float) -> str:
@@ -40,10 +44,10 @@ def _near_one(value: float) -> str:
     return f"{value:.{max(6, closeness + 3)}g}"
 
 
-def _amount(value: float, sign: str) -> str:
+def amount(value: float, sign: str = "") -> str:
     if not math.isfinite(value):
         return "unknown" if math.isnan(value) else "infinite"
-    if value < 1e-300:
+    if 0 <= value < 1e-300:
         return f"{sign}< 1e-300"
     return sign + (f"{value:,.0f}" if 1e4 <= value < 1e9 else f"{value:.4g}")
 

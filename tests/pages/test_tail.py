@@ -4,34 +4,16 @@ import threading
 
 import pytest
 from numpy.testing import assert_allclose
-from streamlit.testing.v1 import AppTest
 
 import queuetail as qt
 from _parts import progress
+from driving import headline, linked, open_page, sound
 from queuetail import thesis
 from queuetail.laws import LAWS
-from support import ROOT
 
 
 def opened(**link):
-    # The shell, not app.py, on which AppTest draws nothing and passes.
-    app = AppTest.from_file(str(ROOT / "pages" / "_shell.py"), default_timeout=120)
-    app.query_params.update({"customers": "20000", **link})
-    return sound(app.run())
-
-
-def sound(app):
-    assert not app.exception
-    return app
-
-
-def linked(app, name):
-    value = app.query_params[name]
-    return value if isinstance(value, str) else value[-1]
-
-
-def headline(app):
-    return {metric.label: metric.value for metric in app.metric}
+    return open_page("tail", **{"customers": "20000", **link})
 
 
 @pytest.mark.parametrize("case", thesis.CASES)

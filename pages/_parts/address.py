@@ -1,0 +1,55 @@
+"""The address bar, kept in step with a page's controls."""
+
+from collections.abc import Mapping
+from urllib.parse import quote_plus
+
+import streamlit as st
+
+# Browsers and servers refuse much longer addresses.
+_LONGEST_VALUE = 15_000
+LEFT_OUT = "too-long-for-a-link"
+
+
+def begin(page: str) -> None:
+    """Note whether this run brings a link to follow: the user has come to the page, or gone back or forward."""
+    state = st.session_state
+    state.incoming = None
+    if state.get("page") != page or state.get("follow_link"):
+        # Until `keep` is reached the link stays to be followed, in case this run is cut short.
+        state.page, state.follow_link, state.incoming = page, True, st.query_params.to_dict()
+        state.link, state.address, state.link_problems = None, None, []
+
+
+def incoming() -> dict[str, str] | None:
+    """The link that this run brings, which is empty after a click in the navigation; None on any later run."""
+    link: dict[str, str] | None = st.session_state.incoming
+    return link
+
+
+def complain(problem: str) -> None:
+    st.session_state.link_problems.append(problem)
+
+
+def problems() -> list[str]:
+    """What is wrong with the link that was followed. They go once a control changes."""
+    return list(st.session_state.link_problems)
+
+
+def keep(values: Mapping[str, str]) -> list[str]:
+    """Put the controls' values in the address bar, and return the names of those too long for it."""
+    state = st.session_state
+    too_long = [name for name, text in values.items() if len(quote_plus(text[: _LONGEST_VALUE + 1])) > _LONGEST_VALUE]
+    link, address = {**values} | dict.fromkeys(too_long, LEFT_OUT), st.query_params.to_dict()
+    state.follow_link = False
+    if link != state.link:
+        if state.link is not None:
+            state.link_problems = []
+        state.link = link
+    elif state.address is not None and address and address != state.address:
+        state.follow_link = True  # no control changed and the address did: the browser went back or forward
+        st.rerun()
+    # A link with a bad value stays in the address bar, to be corrected there, until a control changes.
+    if address != link and not state.link_problems:
+        st.query_params.from_dict(address := link)
+    state.address = address
+    return too_long

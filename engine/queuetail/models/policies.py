@@ -1,0 +1,158 @@
+"""One server under control: the N-policy switches the server, and the F-policy the door."""
+
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING
+
+from queuetail import limits, numerals
+from queuetail.errors import QueueError, quote
+from queuetail.laws import Law, parse_law
+from queuetail.models.base import Model
+from queuetail.models.queue import UnstableError, check_arrival_rate, check_capacity
+
+if TYPE_CHECKING:
+    from queuetail.simulation.policies import PolicyRun  # noqa: F401 (named in quotes below)
+    from queuetail.theory.policies import PolicySolution  # noqa: F401
+
+# Beyond this many Poisson events in one service or gap, the rounding of the load decides the small probabilities.
+_MOST_EVENTS = 1e9
+_SAME_UNIT = "Check that all rates and times use the same unit of time."
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class NPolicy(Model["PolicySolution", "PolicyRun"]):
+    """M/G/1/K whose server switches off when the system empties.
+
+    Once `threshold` customers are present, an exponential start-up of rate `startup_rate` begins (None: it takes no
+    time). Then the server works until the system is empty. `capacity` is the most that the system holds (None: no
+    limit); an arrival that finds it full is lost.
+    """
+
+    arrival_rate: float
+    service: Law
+    threshold: int
+    capacity: int | None
+    startup_rate: float | None
+
+    def __init__(
+        self,
+        arrival_rate: float | str,
+        service: Law | str,
+        threshold: int | str,
+        capacity: int | str | None = None,
+        startup_rate: float | str | None = None,
+    ) -> None:
+        rate, law = check_arrival_rate(arrival_rate), parse_law(service)
+        room = None if capacity is None else check_capacity(capacity)
+        name = "The threshold N" if room is None else f"With a capacity of {room:,}, the threshold N"
+        level = numerals.whole(name, threshold, 1, room or limits.MAX_J)
+        _fill(self, rate, law, level, room, _check_startup(startup_rate, rate, "arrival"))
+        if room is None and self.load > limits.MAX_LOAD:
+            state = "unstable" if self.load >= 1 else "too nearly unstable to compute"
+            raise UnstableError(
+                f"The queue is {state}: with unlimited room the load (arrival rate × mean service time) must be below "
+                f"1, and is {self.load:.6g}. Give a capacity, shorten the service, or bring the arrival rate below "
+                f"{1 / law.mean:.6g}."
+            )
+        _check_range("The load (arrival rate × mean service time)", self.load, limits.MIN_LOAD, _MOST_EVENTS)
+
+    @property
+    def load(self) -> float:
+        """ρ, the arrival rate × the mean service time."""
+        return self.arrival_rate * self.service.mean
+
+    def mirror(self) -> "FPolicy":
+        """The F-policy whose free places behave as this queue's customers do."""
+        if self.capacity is None:
+            raise QueueError("With unlimited room the N-policy has no mirror image. Give it a capacity.")
+        return FPolicy(
+            self.arrival_rate, self.service, self.capacity - self.threshold, self.capacity, self.startup_rate
+        )
+
+    def __repr__(self) -> str:
+        return _text(self)
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class FPolicy(Model["PolicySolution", "PolicyRun"]):
+    """G/M/1/K whose door shuts when the system holds `capacity` customers.
+
+    Once their number has fallen to `threshold`, an exponential start-up of rate `startup_rate` begins (None: it takes
+    no time), while service goes on. Then the door opens, and a fresh gap between arrivals starts.
+    """
+
+    service_rate: float
+    interarrival: Law
+    threshold: int
+    capacity: int
+    startup_rate: float | None
+
+    def __init__(
+        self,
+        service_rate: float | str,
+        interarrival: Law | str,
+        threshold: int | str,
+        capacity: int | str,
+        startup_rate: float | str | None = None,
+    ) -> None:
+        rate, law = numerals.positive("The service rate", service_rate), parse_law(interarrival)
+        if capacity is None:
+            raise QueueError("The F-policy needs a capacity: its door shuts when the system is full. Give one.")
+        room = check_capacity(capacity)
+        level = numerals.whole(f"With a capacity of {room:,}, the threshold F", threshold, 0, room - 1)
+        _fill(self, rate, law, level, room, _check_startup(startup_rate, rate, "service"))
+        _check_range("The service rate × the mean gap", rate * law.mean, limits.MIN_LOAD, _MOST_EVENTS)
+
+    @property
+    def arrival_rate(self) -> float:
+        """The rate at which customers come while the door is open."""
+        return 1 / self.interarrival.mean
+
+    @property
+    def load(self) -> float:
+        """ρ, the arrival rate ÷ the service rate."""
+        return 1 / (self.service_rate * self.interarrival.mean)
+
+    def mirror(self) -> NPolicy:
+        """The N-policy whose customers behave as this queue's free places do."""
+        return NPolicy(
+            self.service_rate, self.interarrival, self.capacity - self.threshold, self.capacity, self.startup_rate
+        )
+
+    def __repr__(self) -> str:
+        return _text(self)
+
+
+Policy = NPolicy | FPolicy
+
+
+def check_policy(value: object) -> Policy:
+    if not isinstance(value, Policy):
+        raise QueueError(f"{quote(value)} is not a policy. Build one with NPolicy(…) or FPolicy(…).")
+    return value
+
+
+def _fill(policy: Policy, *values: object) -> None:
+    for field, value in zip(fields(policy), values, strict=True):
+        object.__setattr__(policy, field.name, value)
+
+
+def _text(policy: Policy) -> str:
+    given = ((name, value) for name, value in vars(policy).items() if value is not None)
+    parts = (f"{name}={numerals.exact(value) if isinstance(value, float) else repr(value)}" for name, value in given)
+    return f"{type(policy).__name__}({', '.join(parts)})"
+
+
+def _check_startup(value: object, rate: float, kind: str) -> float | None:
+    if value is None:
+        return None
+    try:
+        startup_rate = numerals.positive("The start-up rate", value)
+    except QueueError as refusal:
+        raise QueueError(f"{refusal} For a start-up that takes no time, leave it out.") from None
+    _check_range(f"The start-up rate ÷ the {kind} rate", startup_rate / rate, limits.MIN_LOAD, 1 / limits.MIN_LOAD)
+    return startup_rate
+
+
+def _check_range(name: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        raise QueueError(f"{name} is {value:.4g}, and must be from {low:g} to {high:g}. {_SAME_UNIT}")

@@ -25,7 +25,7 @@ _MOST_STEPS = 100
 def log_weights(log_f: Floats, log_b: Floats, log_a0: float) -> Floats:
     """log x_0..x_n, less a constant that leaves the largest small, from f and b up to k = n − 1 ≥ 0."""
     k = np.arange(log_b.size)
-    # The recursion runs on x_j z^j, which neither grows nor falls. With z = a_0 w, nothing large cancels in b_k z^k/a_0.
+    # The recursion runs on x_j z^j, which neither grows nor falls. With z = a_0 w, nothing cancels in b_k z^k/a_0.
     log_g = np.append(-np.inf, log_b[1:] + log_a0 * k[:-1])
     log_w = _level_tilt(log_g[1:]) if k.size > 1 else -log_a0
     if k.size > 1:  # a first service with a longer tail sets the pace

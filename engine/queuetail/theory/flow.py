@@ -67,6 +67,17 @@ class FlowSolution(Solution):
     def mean_sojourn(self) -> float:
         return self.mean_in_system / self.throughput
 
+    @property
+    def _wait_scale(self) -> float:
+        """Where the search for a quantile starts."""
+        mean = self.mean_wait / self.p_wait if self.p_wait else 0.0
+        return mean if 0 < mean < math.inf else self.mean_busy_servers / self.throughput
+
+    def _error_of_levels_behind(self, t: Floats) -> Floats:
+        """The wait is a sum of positive terms, so it is as good as π is, and as its own logarithm."""
+        log_wait = np.nan_to_num(self._log_wait(t), neginf=0)
+        return np.asarray(np.max(self.relative_error) + 1e-13 * (1 - log_wait))
+
     def summary(self) -> dict[str, object]:
         names = (
             *("blocking", "log10_blocking", "throughput", "utilisation"),

@@ -15,7 +15,7 @@ from queuetail.models.queue import Queue
 from queuetail.models.rate_table import BirthDeath, Rates
 from queuetail.theory.flow import FlowSolution, log_tails, no_tail, to_depth
 from queuetail.theory.solution import EPSILON, Tail
-from queuetail.theory.stepped_wait import NoWait, SteppedWait
+from queuetail.theory.stepped_wait import NoFormula, SteppedWait
 
 _CHANGING_RATE = (
     "The distribution of the wait has no formula here when the death rate changes while customers wait, "
@@ -80,5 +80,5 @@ def _wait(rates: Rates, servers: int, log_waiting: Floats) -> Callable[[Floats],
     """`log_waiting[k]` is the logarithm of the share of the admitted who find s + k in the system."""
     births, deaths, endless = rates
     if not np.allclose(deaths[servers + 1 :], deaths[-1], rtol=1e-14, atol=0):
-        return NoWait(_CHANGING_RATE)
+        return NoFormula(_CHANGING_RATE)
     return SteppedWait(float(deaths[-1]), log_tails(log_waiting), float(births[-1]) if endless else 0.0)

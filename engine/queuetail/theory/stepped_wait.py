@@ -12,7 +12,7 @@ from queuetail.models.queue import NoFormulaError
 
 
 @dataclass(frozen=True)
-class NoWait:
+class NoFormula:
     """In place of a distribution that is not known."""
 
     why: str

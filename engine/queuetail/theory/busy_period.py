@@ -1,0 +1,126 @@
+"""The busy period: from an arrival at the empty system until it is next empty.
+
+With one server and unlimited room, each arrival during the first service Z starts a busy period of its own. So
+
+    E[B] = E[Z]/(1 − ρ)        Var B = Var Z/(1 − ρ)² + λE[Z] E[Y²]/(1 − ρ)³
+
+and likewise for the number served. In a birth–death chain, E[B²] = 2 Σ_(n≥1) P(N ≥ n)²/(μ_n π_n) / (λ_0 π_0).
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from queuetail import numerals
+from queuetail.compiled import Floats
+from queuetail.laws.numerics.quadrature import log_sum
+from queuetail.models.queue import Queue, check_queue
+from queuetail.models.rate_table import BirthDeath, Rates
+from queuetail.theory import busy_law, rate_table, variants
+from queuetail.theory.flow import exp_or_infinity, log_tails
+from queuetail.theory.solution import LN10, Number, Numbers
+from queuetail.theory.stepped_wait import NoFormula
+from queuetail.theory.wait_queries import check_times
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_NO_LAW = NoFormula(
+    "The distribution of the busy period has a formula here only for a plain queue with one server and exponential, "
+    "Erlang, gamma or deterministic service. Its mean is exact."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BusyPeriod:
+    """Its length, and how many it serves. A variance is None where it has no formula here, and may be infinite."""
+
+    log10_mean: float
+    log10_mean_served: float
+    mean_idle: float
+    variance: float | None = None
+    variance_served: float | None = None
+    _log_exceeds: Callable[[Floats], Floats] = _NO_LAW
+
+    @property
+    def mean(self) -> float:
+        return exp_or_infinity(self.log10_mean * LN10)
+
+    @property
+    def mean_served(self) -> float:
+        return exp_or_infinity(self.log10_mean_served * LN10)
+
+    @property
+    def sd(self) -> float | None:
+        return None if self.variance is None else math.sqrt(self.variance)
+
+    @property
+    def has_distribution(self) -> bool:
+        """Whether `p_exceeds` has a formula."""
+        return not isinstance(self._log_exceeds, NoFormula)
+
+    def p_exceeds(self, t: Number | Numbers) -> float | Floats:
+        """P(B > t), for a time or an array of them."""
+        times = check_times(t)
+        out = np.exp(self._log_exceeds(times.ravel())).reshape(times.shape)
+        return out if times.ndim else float(out)
+
+    def summary(self) -> dict[str, object]:
+        names = ("mean", "log10_mean", "variance", "sd", "mean_served", "variance_served", "mean_idle")
+        return {name: getattr(self, name) for name in names}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row."""
+        import pandas as pd  # half a second, which only this needs
+
+        return pd.DataFrame([self.summary()])
+
+    def __repr__(self) -> str:
+        sd = "" if self.sd is None else f", sd={self.sd:.6g}"
+        mean, served = numerals.from_log10(self.log10_mean), numerals.from_log10(self.log10_mean_served)
+        return f"<BusyPeriod: mean={mean}{sd}, mean_served={served}, mean_idle={self.mean_idle:.6g}>"
+
+
+def busy_period(model: Queue | BirthDeath) -> BusyPeriod:
+    """For one server with any service law, and for any birth–death chain, such as M/M/s."""
+    if isinstance(model, BirthDeath):
+        return _by_solving(model, model.rates)
+    if check_queue(model).servers == 1 and model.highest_level is None:
+        return _one_server(model)
+    exponential = model.service.phases == 1 and model.first_service in (None, model.service)
+    return _by_solving(model, Rates.of(model) if exponential else None)
+
+
+def _one_server(queue: Queue) -> BusyPeriod:
+    law, first, load = queue.service, queue.first_service or queue.service, queue.load
+    spare, first_load = 1 - load, queue.arrival_rate * first.mean
+    return BusyPeriod(
+        log10_mean=math.log10(first.mean / spare),
+        log10_mean_served=math.log1p(first_load / spare) / LN10,
+        mean_idle=1 / queue.arrival_rate,
+        variance=first.variance / spare**2 + first_load * law.mean**2 * (1 + law.scv) / spare**3,
+        variance_served=first_load * ((1 + first_load * first.scv) / spare**2 + load * (1 + load * law.scv) / spare**3),
+        _log_exceeds=(busy_law.distribution(law, load) if first == law else None) or _NO_LAW,
+    )
+
+
+def _by_solving(model: Queue | BirthDeath, rates: Rates | None) -> BusyPeriod:
+    solution = rate_table.solve(model, 0) if isinstance(model, BirthDeath) else variants.solve(model, 0)
+    log10_cycle = math.log10(solution.mean_idle_period) - float(solution.log10_pi[0])
+    variance = None if rates is None else _variance(rates, solution.log10_mean_busy_period * LN10)
+    if isinstance(model, Queue) and model.highest_level == 1:
+        variance = (model.first_service or model.service).variance
+    log10_served = max(math.log10(solution.throughput) + log10_cycle, 0.0)
+    return BusyPeriod(solution.log10_mean_busy_period, log10_served, solution.mean_idle_period, variance)
+
+
+def _variance(rates: Rates, log_mean: float) -> float:
+    log_pi, log_mass = rate_table.log_probabilities(rates)
+    terms = (2 * log_tails(log_mass) - log_pi)[1:] - np.log(rates.deaths[1:])
+    terms[-1] += log_mass[-1] - log_pi[-1]  # the rows that repeat
+    log_square = math.log(2) + log_sum(terms) - float(log_pi[0]) - math.log(rates.births[0])
+    # The variance is at least the square of the mean, so this loses at most one bit.
+    return exp_or_infinity(log_square + math.log1p(-min(math.exp(2 * log_mean - log_square), 0.5)))

@@ -1,6 +1,10 @@
-"""M/M/s, exactly: π_j ∝ a^j/j! up to s, with a = λE[Y], and geometric in ρ from there. All in logarithms."""
+"""M/M/s, exactly: π_j ∝ a^j/j! up to s, with a = λE[Y], and geometric in ρ from there. All in logarithms.
+
+Those who wait do so for an exponential time, of rate (s − a)/E[Y].
+"""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,13 +12,14 @@ from queuetail.compiled import Floats
 from queuetail.laws.numerics.poisson import log_poisson
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models import Queue
-from queuetail.theory.solution import Solution, Tail, rounding_error
+from queuetail.theory.solution import EPSILON, Solution, Tail, rounding_error
 
 
 def solve(queue: Queue, max_j: int) -> Solution:
     load, servers = queue.load, queue.servers
     log_head, log_wait = poisson_head(queue, log_busy_share=-math.log1p(-load))
     log_pi = np.append(log_head, log_head[-1] + math.log(load) * np.arange(1, max_j + 2 - servers))[: max_j + 2]
+    wait = ErlangWait(queue, log_wait)
     return Solution(
         queue,
         method="exact birth-death",
@@ -25,7 +30,22 @@ def solve(queue: Queue, max_j: int) -> Solution:
         _log_pi=log_pi,
         _tail=Tail(-math.log(load), float(log_head[-1]) - servers * math.log(load)),
         _error=rounding_error(queue, log_pi, per_level=1e-15),
+        _log_wait_exceeds=wait.log_exceeds,
+        _wait_error=wait.error,
     )
+
+
+@dataclass(frozen=True)
+class ErlangWait:
+    queue: Queue
+    log_wait: float
+
+    def log_exceeds(self, t: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return self.log_wait - t / self.queue.service.mean * (self.queue.servers - self.queue.offered_load)
+
+    def error(self, t: Floats) -> Floats:
+        return 1e-15 * self.queue.servers + 8 * EPSILON * (1 - self.log_exceeds(t)) / (1 - self.queue.load)
 
 
 def poisson_head(queue: Queue, log_busy_share: float) -> tuple[Floats, float]:

@@ -1,21 +1,26 @@
 """What `solve` returns."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
 from queuetail.compiled import Floats
+from queuetail.errors import QueueError
 from queuetail.models import Queue
 from queuetail.tables import with_levels
+from queuetail.theory.wait_queries import check_shares, check_times, time_to_reach
 
 if TYPE_CHECKING:
     import pandas as pd
 
 LN10 = math.log(10)
 EPSILON = float(np.finfo(float).eps)
+
+Number = float | str
+Numbers = Sequence[Number] | Floats
 
 
 @dataclass(frozen=True)
@@ -42,6 +47,7 @@ class Solution:
     _error: Floats | None = None
     _mean_busy: float | None = None  # only for a formula that does not keep λE[Y] servers busy
     _log_wait_exceeds: Callable[[Floats], Floats] | None = None  # log P(W > t), for a flat array of finite t ≥ 0
+    _wait_error: Callable[[Floats], Floats] | None = None  # its relative error; without it, that of π stands in
 
     @property
     def max_j(self) -> int:
@@ -115,6 +121,59 @@ class Solution:
     def mean_sojourn(self) -> float:
         return self.mean_in_system / self.queue.arrival_rate
 
+    @overload
+    def p_wait_exceeds(self, t: Number) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def p_wait_exceeds(self, t: Numbers) -> Floats: ...
+    def p_wait_exceeds(self, t: Number | Numbers) -> float | Floats:
+        """P(W > t), where W is the wait before service starts, for a time or an array of them."""
+        return _each(lambda times: np.exp(self._log_wait(times)), check_times(t))
+
+    @overload
+    def log10_p_wait_exceeds(self, t: Number) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def log10_p_wait_exceeds(self, t: Numbers) -> Floats: ...
+    def log10_p_wait_exceeds(self, t: Number | Numbers) -> float | Floats:
+        """Its logarithm, which goes on where a double cannot hold the probability."""
+        return _each(lambda times: self._log_wait(times) / LN10, check_times(t))
+
+    @overload
+    def wait_relative_error(self, t: Number) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def wait_relative_error(self, t: Numbers) -> Floats: ...
+    def wait_relative_error(self, t: Number | Numbers) -> float | Floats:
+        """An estimate of the relative error of P(W > t); NaN for an approximation, whose error is unknown."""
+        return _each(self._wait_error or self._error_of_levels_behind, check_times(t))
+
+    @overload
+    def wait_quantile(self, p: Number) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def wait_quantile(self, p: Numbers) -> Floats: ...
+    def wait_quantile(self, p: Number | Numbers) -> float | Floats:
+        """The least t with P(W ≤ t) ≥ p, for 0 ≤ p < 1. It is 0 if that share of the customers does not wait."""
+        scale = self.queue.service.mean / self.queue.servers
+
+        def quantiles(shares: Floats) -> Floats:
+            return np.array([time_to_reach(self._log_wait, math.log1p(-share), scale) for share in shares])
+
+        return _each(quantiles, check_shares(p))
+
+    def _log_wait(self, t: Floats) -> Floats:
+        if self._log_wait_exceeds is None:
+            raise QueueError(
+                f"The law of the wait is not known for this queue ({self.method}). Its mean is `mean_wait`."
+            )
+        return np.minimum(self._log_wait_exceeds(t), 0.0)
+
+    def _error_of_levels_behind(self, t: Floats) -> Floats:
+        """A wait of t comes with about λct customers waiting, so it is as good as π is up to there."""
+        if self._error is None:
+            return np.full(t.size, np.nan)
+        worst = np.maximum.accumulate(self._error)
+        with np.errstate(over="ignore"):
+            levels = self.queue.servers + 1 + t * self.queue.arrival_rate * (self.c or 1.0)
+            return np.interp(levels, np.arange(worst.size), worst) * np.maximum(levels / worst.size, 1)
+
     def columns(self) -> dict[str, Floats]:
         """The arrays, under their names."""
         return {name: getattr(self, name) for name in ("pi", "log10_pi", "ratio", "relative_error")}
@@ -139,6 +198,12 @@ class Solution:
             f"<Solution of {self.queue!r} to j={self.max_j}: {self.method}, load={self.load:.6g}, {tail}, "
             f"p_wait={self.p_wait:.6g}, mean_in_system={self.mean_in_system:.6g}, mean_wait={self.mean_wait:.6g}>"
         )
+
+
+def _each(function: Callable[[Floats], Floats], values: Floats) -> float | Floats:
+    """A function of flat arrays, for a number or an array of any shape."""
+    out = function(values.ravel()).reshape(values.shape) if values.size else values
+    return out if values.ndim else float(out)
 
 
 def mean_busy(log_head: Floats, log_wait: float) -> float:

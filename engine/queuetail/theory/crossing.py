@@ -1,0 +1,28 @@
+"""Where a monotone function crosses zero, in few calls. Importing SciPy's root finders would cost most of a second."""
+
+import math
+from collections.abc import Callable
+
+Point = tuple[float, float]  # an argument, and the function's value there
+
+
+def crossing(function: Callable[[float], float], good: Point, bad: Point, tolerance: float) -> float:
+    """An argument with a value ≤ 0, as at `good`, within the relative `tolerance` of one with a value > 0, as at `bad`.
+
+    It is Anderson and Björck's false position, which halves the bracket instead whenever that has stopped shrinking.
+    """
+    (kept, at_kept), (last, at_last) = bad, good
+    widths = [math.inf] * 3
+    while (width := abs(kept - last)) > (near := tolerance * max(abs(kept), abs(last)) + 1e-300):
+        stalled = width > widths[-3] / 2 or not math.isfinite(at_last - at_kept) or at_last == at_kept
+        share = 0.5 if stalled else at_last / (at_last - at_kept)
+        edge = near / width / 2  # a step of at least this closes the bracket around a root that was nearly hit
+        widths.append(width)
+        new = last + (kept - last) * min(max(share, edge), 1 - edge)
+        at_new = function(new)
+        if (at_new > 0) != (at_last > 0):
+            kept, at_kept = last, at_last
+        else:
+            at_kept *= 1 - at_new / at_last if abs(at_new) < abs(at_last) < math.inf else 0.5
+        last, at_last = new, at_new
+    return kept if at_last > 0 else last

@@ -37,6 +37,7 @@ SERIES: tuple[Spec, ...] = tuple(
 )
 
 _MOST_POINTS = 1_500
+_MOST_MARKS = 70
 
 
 def solution_line(solution: Solution) -> Spec:
@@ -54,6 +55,11 @@ def simulated_marker(levels: int, seen: int, *, reliable: bool) -> Spec:
 
 def doubtful_name(run: Run) -> str:
     return "Simulation, not reliable" if run.warning else "Too few counts"
+
+
+def marked_levels(count: int, *, sparse: bool) -> Ints:
+    """Which of `count` points get a mark. Marks that run along a whole curve are thinned, so as not to hide it."""
+    return np.arange(0, count, -(-count // _MOST_MARKS) or 1) if sparse else shown_levels(count)
 
 
 def shown_levels(count: int) -> Ints:
@@ -75,7 +81,6 @@ def axes(x_axis: Spec, y_axis: Spec) -> Spec:
         "showlegend": True,
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
         "hovermode": "x",
-        "uirevision": "kept",
         "xaxis": AXIS | x_axis,
         "yaxis": AXIS | y_axis,
     }

@@ -1,14 +1,20 @@
 """The dashboard's server: `streamlit run app.py`."""
 
+import sys
 import threading
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.resources import files
+from pathlib import Path
 
 import streamlit as st
+from starlette.formparsers import MultiPartParser
 from starlette.requests import Request
-from starlette.responses import FileResponse
+from starlette.responses import FileResponse, Response
 from starlette.routing import Route
+
+sys.path.insert(0, str(Path(__file__).parent / "pages"))
+MultiPartParser.spool_max_size = 0  # or an upload above 1 MB would pass through a file on the disk
 
 
 def _warm_up() -> None:
@@ -30,7 +36,20 @@ async def _plotly_script(_: Request) -> FileResponse:
     return FileResponse(str(script), headers={"Cache-Control": "max-age=86400", "Content-Encoding": "identity"})
 
 
+async def _bundle(request: Request) -> Response:
+    from _parts import bundles
+
+    return await bundles.respond(request)
+
+
 _base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
 
 # st.App, and not st.navigation here: beside a `pages` folder, a deep link to a fresh server would skip this file.
-app = st.App("pages/_shell.py", lifespan=_lifespan, routes=[Route(f"{_base}/plotly.min.js", _plotly_script)])
+app = st.App(
+    "pages/_shell.py",
+    lifespan=_lifespan,
+    routes=[
+        Route(f"{_base}/plotly.min.js", _plotly_script),
+        Route(f"{_base}/bundle/{{token}}", _bundle, methods=["POST"]),
+    ],
+)

@@ -40,5 +40,5 @@ page = st.navigation(
     position="top",
 )
 address.begin(page.url_path)
-exports.begin()
+exports.begin(page.url_path or "tail")
 page.run()

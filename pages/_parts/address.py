@@ -40,7 +40,7 @@ def keep(values: Mapping[str, str]) -> list[str]:
     state = st.session_state
     too_long = [name for name, text in values.items() if len(quote_plus(text[: _LONGEST_VALUE + 1])) > _LONGEST_VALUE]
     link, address = {**values} | dict.fromkeys(too_long, LEFT_OUT), st.query_params.to_dict()
-    state.follow_link = False
+    state.follow_link, state.settings = False, dict(values)
     if link != state.link:
         if state.link is not None:
             state.link_problems = []

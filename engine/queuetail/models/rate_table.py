@@ -31,8 +31,10 @@ class Rates(NamedTuple):
     endless: bool
 
     @classmethod
-    def of(cls, queue: Queue) -> "Rates":
-        """The chain that a queue is, if its service is exponential, or else would be."""
+    def of(cls, queue: "Queue | BirthDeath") -> "Rates":
+        """The chain that a queue is if its service is exponential, or else would be."""
+        if isinstance(queue, BirthDeath):
+            return queue.rates
         n = np.arange((queue.highest_level or queue.servers) + 1.0)
         sources = np.ones(n.size) if queue.population is None else queue.population - n
         deaths = np.minimum(n, queue.servers) / queue.service.mean

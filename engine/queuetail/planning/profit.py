@@ -69,13 +69,22 @@ class ProfitCurve:
 
 
 def profit_curve(
-    arrival_rate: float | str, capacity: int | str, fee: float | str, rate_cost: float | str
+    arrival_rate: float | str,
+    capacity: int | str,
+    fee: float | str,
+    rate_cost: float | str,
+    up_to: float | str | None = None,
 ) -> ProfitCurve:
-    """`fee` is paid by each admitted customer; `rate_cost` × μ is spent in each unit of time."""
+    """`fee` is paid by each admitted customer; `rate_cost` × μ is spent in each unit of time.
+
+    The curve runs well past the optimum, and past the service rate `up_to`.
+    """
     arrival_rate, capacity = _check("The arrival rate", arrival_rate), check_capacity(capacity)
     fee, rate_cost = check_fee(fee), check_rate_cost(rate_cost)
     best = arrival_rate / math.exp(_best_log_load(capacity, rate_cost / fee)) if rate_cost < fee else 0.0
     rates = np.union1d(np.linspace(0, 2.5 * max(best, arrival_rate), _POINTS + 1), [best])
+    if up_to is not None and (end := 1.1 * _check("The service rate", up_to)) > rates[-1]:
+        rates = np.union1d(rates, np.linspace(rates[-1], end, _POINTS // 4))
     income = fee * np.append(0.0, _throughput(arrival_rate, capacity, rates[1:]))
     best_profit = max(float(income[np.searchsorted(rates, best)]) - rate_cost * best, 0.0)
     return ProfitCurve(arrival_rate, capacity, fee, rate_cost, best, best_profit, rates, income)

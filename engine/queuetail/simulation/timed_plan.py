@@ -21,7 +21,7 @@ def memory(rules: Rules) -> float:
     laws = [law for law in (rules.service, rules.first_service) if law is not None]
     spread = max(((1 + law.scv) / 2 for law in laws), default=1.0)
     level, load = start_level(rules), float(births[-1 if endless else -2] / deaths[-1])
-    customers = _chain_memory(rules) + level / 2  # a wait is shared with all who are in the system
+    customers = _chain_memory(rules) + max(level - rules.servers, 0) / 2  # all in one line wait for about as long
     if endless:
         customers = max(customers, load / (1 - math.sqrt(load)) ** 2)
     if rules.first_service is not None:  # those who pile up behind a first service take this long to clear

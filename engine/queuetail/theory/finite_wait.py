@@ -15,16 +15,14 @@ from queuetail.laws.families.discrete import Deterministic
 from queuetail.laws.numerics import absorbing
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.limits import MAX_PHASES
-from queuetail.models.queue import NoFormulaError, Queue
+from queuetail.models.queue import Queue
 from queuetail.theory.flow import log_tails
-from queuetail.theory.stepped_wait import NoFormula, SteppedWait, steps_that_matter
+from queuetail.theory.stepped_wait import ChainWait, NoFormula, SteppedWait
 
 _NO_FORMULA = (
     "With a finite capacity, the distribution of the wait has a formula here only for deterministic service, and for "
     f"phase-type service of up to {MAX_PHASES} phases. The mean wait is exact; for the rest, simulate the queue."
 )
-_MOST_WORK = 5e7  # levels × steps, about two seconds
-_STEP_OVERHEAD = 800  # what a step costs however few the levels are, in levels
 
 
 def distribution(queue: Queue, log_found: Floats) -> Callable[[Floats], Floats]:
@@ -61,8 +59,8 @@ class _FixedServices:
         return np.minimum(out, 0)
 
 
-class _PhasedServices:
-    """The customers ahead and the phase of the service form a chain that runs down, watched at a Poisson clock."""
+class _PhasedServices(ChainWait):
+    """The customers ahead and the phase of the service form a chain that runs down."""
 
     def __init__(self, rate: float, law: Law, first: Law, log_found: Floats) -> None:
         self._rate, self._log_found = rate, log_found
@@ -73,26 +71,13 @@ class _PhasedServices:
             apart = np.zeros((alpha.size, self._later.size))
             self._T = np.block([[T, apart], [apart.T, self._T]])
             self._first, self._later = np.append(alpha, 0 * self._later), np.append(0 * alpha, self._later)
-        self._speed = float(-np.diag(self._T).min())
-        self._jump = np.eye(self._later.size) + self._T / self._speed
-        self._known = np.empty(0)
+        speed = float(-np.diag(self._T).min())
+        self._jump = np.eye(self._later.size) + self._T / speed
+        # In Erlang's law every step ends a phase.
+        super().__init__(speed, math.inf if np.tril(self._jump).any() else log_found.size * self._later.size)
 
-    def __call__(self, t: Floats) -> Floats:
-        levels, phases = self._log_found.size - 1, self._later.size
-        most = int(_MOST_WORK / (_STEP_OVERHEAD + levels * (1 + phases / 8)))
-        latest = float(t.max(initial=0))
-        needed = steps_that_matter(min(self._speed * latest, 1e18))
-        if not np.tril(self._jump).any():  # every step ends a phase, as in Erlang's law
-            needed = min(needed, levels * phases)
-        if needed > most:
-            raise NoFormulaError(
-                f"The chance of waiting longer than {latest:.6g} takes too long to compute with this capacity and "
-                "service law. Ask about a shorter wait, or simulate the queue."
-            )
-        known = self._known
-        if needed > known.size:
-            known = self._known = self._log_more_steps(min(max(needed, 2 * known.size), most))
-        return SteppedWait(self._speed, known)(t)
+    def _states(self, steps: int) -> float:
+        return self._log_found.size * (1 + self._later.size / 8)
 
     def _phases_found(self) -> Floats:
         """A row for each j ≥ 1: the law of the phase, given that an arrival finds j."""
@@ -105,7 +90,7 @@ class _PhasedServices:
         return np.array(rows[1:])
 
     def _log_more_steps(self, count: int) -> Floats:
-        """log P(the wait takes more than k steps), for k < count. Each level has a scale of its own."""
+        """Each level has a scale of its own."""
         rows, logs = self._phases_found(), self._log_found[1:]
         exits = absorbing.exit_rates(self._T) / self._speed
         out = np.empty(count)

@@ -27,6 +27,12 @@ class FlowSolution(Solution):
     _log_blocking: float = -math.inf
 
     @property
+    def ratio(self) -> Floats:
+        """π_(j+1) / π_j. It is 0 at the highest level, and can overflow under an extreme load."""
+        with np.errstate(over="ignore"):
+            return super().ratio
+
+    @property
     def blocking(self) -> float:
         """The share of arrivals that find the system full and are lost."""
         return math.exp(self._log_blocking)

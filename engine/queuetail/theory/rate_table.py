@@ -1,7 +1,7 @@
 """Any birth–death chain, exactly: π_n ∝ Π λ_(i−1)/μ_i, in logarithms.
 
 Arrivals find n in the system in proportion to λ_n π_n. One who finds n ≥ s waits for n − s + 1 departures, which is an
-Erlang time if the death rate stays the same while anybody waits.
+Erlang time if the death rate stays the same while anybody waits. Otherwise those who come later change the wait.
 """
 
 import math
@@ -9,24 +9,20 @@ from collections.abc import Callable
 
 import numpy as np
 
+from queuetail import limits
 from queuetail.compiled import Floats
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.queue import Queue
 from queuetail.models.rate_table import BirthDeath, Rates
 from queuetail.theory.flow import FlowSolution, log_tails, no_tail, to_depth
 from queuetail.theory.solution import EPSILON, Tail
-from queuetail.theory.stepped_wait import NoFormula, SteppedWait
-
-_CHANGING_RATE = (
-    "The distribution of the wait has no formula here when the death rate changes while customers wait, "
-    "because later arrivals then change the wait. Simulate it, or count more of the customers as in service."
-)
+from queuetail.theory.stepped_wait import ChainWait, SteppedWait
 
 
 def solve(model: BirthDeath | Queue, max_j: int) -> FlowSolution:
     """For a table, or for a queue with exponential service."""
     servers = model.servers
-    rates = (model.rates if isinstance(model, BirthDeath) else Rates.of(model)).lengthened(servers)
+    rates = Rates.of(model).lengthened(servers)
     births, deaths, endless = rates
     last = births.size - 1
     log_pi, log_mass = log_probabilities(rates)
@@ -66,6 +62,13 @@ def solve(model: BirthDeath | Queue, max_j: int) -> FlowSolution:
     )
 
 
+def useful_depth(model: BirthDeath | Queue) -> int:
+    """A max_j that takes in the whole of a finite chain, and a millionfold fall of an endless one's tail."""
+    births, deaths, endless = Rates.of(model)
+    further = math.ceil(math.log(1e6) / math.log(deaths[-1] / births[-1])) if endless else 0
+    return min(births.size - 1 + further, limits.MAX_J)
+
+
 def log_probabilities(rates: Rates) -> tuple[Floats, Floats]:
     """log π_n for each row; and the same again, but with the last row standing for all that repeat it."""
     weights = rates.log_weights()
@@ -80,5 +83,47 @@ def _wait(rates: Rates, servers: int, log_waiting: Floats) -> Callable[[Floats],
     """`log_waiting[k]` is the logarithm of the share of the admitted who find s + k in the system."""
     births, deaths, endless = rates
     if not np.allclose(deaths[servers + 1 :], deaths[-1], rtol=1e-14, atol=0):
-        return NoFormula(_CHANGING_RATE)
+        return _ChangingRates(rates, servers, log_waiting)
     return SteppedWait(float(deaths[-1]), log_tails(log_waiting), float(births[-1]) if endless else 0.0)
+
+
+class _ChangingRates(ChainWait):
+    """A waiting customer's place in the line, and the number behind, form a chain.
+
+    Once those behind fill the table by themselves, more of them change no rate, and are not counted.
+    """
+
+    def __init__(self, rates: Rates, servers: int, log_waiting: Floats) -> None:
+        births, deaths, self._endless = rates
+        self._births, self._deaths = births[servers + 1 :].copy(), deaths[servers + 1 :]
+        self._log_waiting, self._log_ratio = log_waiting, math.log(births[-1] / deaths[-1]) if self._endless else 0.0
+        if not self._endless:
+            self._births[-1] = 0
+        super().__init__(float((self._births + self._deaths).max()))
+
+    def _places(self, steps: int) -> int:
+        """In a line without end, the last place stands for all that are too far back to be served in time."""
+        return self._log_waiting.size + (steps if self._endless else 0)
+
+    def _states(self, steps: int) -> float:
+        return 2.0 * self._places(steps) * self._deaths.size
+
+    def _log_more_steps(self, count: int) -> Floats:
+        places, size = self._places(count), self._deaths.size
+        row = np.minimum(np.arange(places)[:, None] + np.arange(size), size - 1)
+        births, deaths = self._births[row] * (np.arange(size) < size - 1), self._deaths[row]
+        with np.errstate(divide="ignore"):
+            joins, moves, stays = np.log(np.array([births, deaths, self._speed - (births + deaths)]) / self._speed)
+        logs = np.full((places, size), -np.inf)
+        logs[: self._log_waiting.size, 0] = self._log_waiting
+        if self._endless:
+            spread = self._log_waiting[-1] + self._log_ratio * np.arange(count + 1)
+            logs[-count - 1 :, 0] = spread + np.append(np.full(count, math.log(-math.expm1(self._log_ratio))), 0)
+        out = np.empty(count)
+        for k in range(count):
+            out[k] = log_sum(logs)
+            following = logs + stays
+            following[:-1] = np.logaddexp(following[:-1], (logs + moves)[1:])
+            following[:, 1:] = np.logaddexp(following[:, 1:], (logs + joins)[:, :-1])
+            logs = following
+        return out

@@ -1,0 +1,146 @@
+"""The Birth–death page's numbers, tables and formulas."""
+
+import math
+
+import numpy as np
+import streamlit as st
+
+from _parts import messages, summary
+from _parts.chart_card import csv_button
+from queuetail import numerals, tables, units
+from queuetail.figures import Chart
+from queuetail.planning.profit import ProfitCurve
+from queuetail.simulation.timed_run import Estimate, TimedRun
+from queuetail.theory.flow import FlowSolution
+
+# Each measure's attribute, its name, and whether it is a time, a rate or neither.
+_MEASURES = (
+    ("mean_in_system", "L, mean number in the system", None),
+    ("mean_in_queue", "Lq, mean number waiting", None),
+    ("mean_sojourn", "W, mean time in the system", units.time_label),
+    ("mean_wait", "Wq, mean wait", units.time_label),
+    ("p_wait", "Share of the admitted who wait", None),
+    ("blocking", "Blocking, share of arrivals lost", None),
+    ("throughput", "Throughput", units.rate_label),
+    ("utilisation", "Utilisation of a server", None),
+    ("mean_idle_period", "Mean idle period (empty)", units.time_label),
+    ("mean_busy_period", "Mean busy period (not empty)", units.time_label),
+)
+
+
+def headline(solution: FlowSolution, unit: str) -> None:
+    rows = (
+        ("mean_in_system", "In system L", "The mean number of customers, waiting or in service."),
+        ("mean_in_queue", "Waiting Lq", "The mean number of customers waiting."),
+        ("mean_sojourn", units.time_label("Time W", unit), "An admitted customer's mean time in the system."),
+        ("mean_wait", units.time_label("Wait Wq", unit), "An admitted customer's mean time before service starts."),
+        ("blocking", "Blocking", "The share of arrivals that find the system full and are lost."),
+        ("throughput", units.rate_label("Throughput", unit), "Customers served per unit of time."),
+    )
+    summary.numbers((label, _exact(solution, name, 4), meaning) for name, label, meaning in rows)
+
+
+def _exact(solution: FlowSolution, name: str, digits: int) -> str:
+    """From its logarithm where a double cannot hold it."""
+    value, log10 = getattr(solution, name), getattr(solution, f"log10_{name}", None)
+    if log10 is not None and not 1e-300 < value < 1e300:
+        return numerals.from_log10(log10, digits)
+    if value < 1e-300:
+        return "< 1e-300" if can_wait(solution) else "0"
+    return summary.amount(value) if digits == 4 else f"{value:.{digits}g}"
+
+
+def can_wait(solution: FlowSolution) -> bool:
+    highest = solution.queue.highest_level
+    return highest is None or highest > solution.queue.servers
+
+
+def about_wait(chart: Chart) -> str:
+    text = "The share of the admitted who wait longer than t. At t = 0 it is the share who wait at all."
+    if np.isfinite(chart.columns["p_wait_exceeds"]).any():
+        return text
+    return f"{text} It is only simulated: with so many different rates, the exact curve takes too long to compute."
+
+
+def about_profit(curve: ProfitCurve, service_rate: float) -> str:
+    parts = "Faster service loses fewer fees, and costs more."
+    if not curve.best_rate:
+        return f"{parts} Here no rate makes a profit: a service costs κ at least, and the fee A is no more than that."
+    return (
+        f"{parts} The best rate, μ = {curve.best_rate:.6g}, earns {curve.best_profit:.6g} per unit of time; "
+        f"yours, μ = {service_rate:.6g}, earns {curve.profit_at(service_rate):.6g}."
+    )
+
+
+def measures(solution: FlowSolution, run: TimedRun | None, unit: str) -> None:
+    st.header("Theory beside simulation", anchor=False)
+    names = [name for name, _, _ in _MEASURES]
+    estimates = [getattr(run, name) for name in names] if run else []
+    cells = {
+        "Measure": [with_unit(label, unit) if with_unit else label for _, label, with_unit in _MEASURES],
+        "Exact": [_exact(solution, name, 6) for name in names],
+    }
+    columns = {"measure": np.array(names), "exact": np.array([getattr(solution, name) for name in names])}
+    if run is not None:
+        cells["Simulated"] = [f"{each.value:.5g}" if _was_seen(each) else "not seen" for each in estimates]
+        cells["95% interval"] = [_interval(each) for each in estimates]
+        for i, ending in enumerate(("", "_low", "_high", "_reliable")):
+            columns[f"simulated{ending}"] = np.array([each[i] for each in estimates])
+    st.dataframe(cells, hide_index=True, height="content")
+    st.caption("About one interval in twenty misses the exact value by chance, and related measures miss together.")
+    csv_button(lambda: tables.to_csv(columns), "measures")
+
+
+def _was_seen(estimate: Estimate) -> bool:
+    return estimate.value > 0 or estimate.reliable
+
+
+def _interval(estimate: Estimate) -> str:
+    if not (estimate.value > 0 and math.isfinite(estimate.high)):
+        return ""
+    return f"{estimate.low:.5g} to {estimate.high:.5g}" + ("" if estimate.reliable else " (not reliable)")
+
+
+def method(solution: FlowSolution, run: TimedRun | None) -> None:
+    st.header("Method", anchor=False)
+    text = "Exact: in the long run, the flow up from each level equals the flow back down to it."
+    if run is not None:
+        text += (
+            f" The simulation follows {run.customers:,} customers from event to event (seed {run.seed}), and times "
+            "each level. Its 95% intervals come from long batches, so they allow for dependence between customers."
+        )
+    st.markdown(messages.plain(text))
+    with st.expander("Formulas"):
+        st.markdown("With n in the system, customers arrive at rate $\\lambda_n$ and leave at rate $\\mu_n$.")
+        st.latex(r"\pi_n = \pi_0 \prod_{i=1}^{n} \frac{\lambda_{i-1}}{\mu_i}")
+        st.markdown(
+            "A queue has $\\mu_n = \\min(n, s)\\,\\mu$, and $\\lambda_n = \\lambda$, or $(M-n)\\lambda$ with M sources."
+        )
+        st.markdown(
+            "Little's law takes the throughput $\\bar\\lambda$, the rate of the admitted below the top level K."
+        )
+        st.latex(r"\bar\lambda = \sum_{n<K} \lambda_n \pi_n \qquad W = L/\bar\lambda \qquad W_q = L_q/\bar\lambda")
+        st.markdown("Idle periods I and busy periods B take turns.")
+        st.latex(r"\mathrm{E}[I] = 1/\lambda_0 \qquad \mathrm{E}[B] = \mathrm{E}[I]\,(1-\pi_0)/\pi_0")
+        st.markdown(
+            "One who finds n ≥ s waits for n − s + 1 departures, each exponential at rate sμ. In M/M/1, the whole time "
+            "in the system is exponential at rate μ − λ. The profit of M/M/1/K, with fee A and cost κ, is"
+        )
+        st.latex(r"\lambda A\,(1-\pi_K) - \kappa\mu")
+
+
+def levels(solution: FlowSolution, run: TimedRun | None) -> None:
+    st.header("Table", anchor=False)
+    size = solution.max_j + 1
+    columns = {"n": np.arange(size), "pi": solution.pi, "log10_pi": solution.log10_pi}
+    columns |= {} if run is None else tables.simulated(run.columns(), size, only=("pi",))
+    headings = {"simulated_pi": "Simulated", "simulated_pi_low": "95% low", "simulated_pi_high": "95% high"}
+    # π as text, since a number would be 0 below 1e-308.
+    cells = {"n": columns["n"], "πₙ": [numerals.from_log10(value) for value in solution.log10_pi.tolist()]}
+    st.dataframe(
+        cells | {label: columns[name] for name, label in headings.items() if name in columns},
+        hide_index=True,
+        placeholder="",
+        column_config={label: st.column_config.NumberColumn(format="%.4g") for label in headings.values()},
+    )
+    csv_button(lambda: tables.to_csv(columns), "table")

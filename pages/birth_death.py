@@ -1,0 +1,71 @@
+"""Birth–death: how do M/M/1 and its relatives behave?"""
+
+import streamlit as st
+
+import queuetail as qt
+from _parts import birth_death_controls, cached, exports, messages, progress
+from _parts import birth_death_results as results
+from _parts.chart_card import chart_card
+from _parts.form import Form
+from queuetail.figures.birth_death import level_probabilities, wait_distribution
+from queuetail.figures.profit import profit_against_rate
+from queuetail.figures.rate_diagram import state_diagram
+from queuetail.planning.profit import profit_curve
+from queuetail.theory.rate_table import useful_depth
+
+st.title("Birth–death queues: one up, one down", anchor=False)
+form = Form("birth_death", **birth_death_controls.DEFAULTS)
+settings = birth_death_controls.read(form)
+model, unit = settings.model, form.unit
+
+with messages.refusals(), st.spinner("Solving… The very first start also compiles, for some seconds."):
+    depth = useful_depth(model)
+    solution = cached.solve(model, depth)
+
+script = f"""
+import queuetail as qt
+from queuetail.figures.birth_death import level_probabilities, wait_distribution
+from queuetail.figures.profit import profit_against_rate
+from queuetail.figures.rate_diagram import state_diagram
+from queuetail.planning.profit import profit_curve
+
+model = {settings.source}
+solution = qt.solve(model, max_j={depth})
+run = qt.simulate(model, customers={settings.customers}, seed={settings.seed})
+unit = {unit!r}
+
+charts = [level_probabilities(solution, run, unit, log={settings.log}), state_diagram(solution, unit)]
+"""
+
+results.headline(solution, unit)
+with progress.simulation(model, settings.customers, settings.seed) as run:
+    chart_card(
+        level_probabilities(solution, run, unit, log=settings.log),
+        name="probabilities",
+        caption="$\\pi_n$ is the long-run share of the time with n customers in the system, waiting or in service.",
+    )
+    chart_card(
+        state_diagram(solution, unit),
+        name="states",
+        caption="Each circle is a number in the system. Arrivals move it to the right, and departures to the left, at "
+        "the rates on the arrows.",
+    )
+    if settings.prices and isinstance(model, qt.Queue) and model.capacity:
+        rate = 1 / model.service.mean
+        arguments = (model.arrival_rate, model.capacity, *settings.prices, rate)
+        with messages.refusals():
+            curve = cached.call(profit_curve, *arguments)
+        chart_card(profit_against_rate(curve, run, unit), name="profit", caption=results.about_profit(curve, rate))
+        script += f"charts.append(profit_against_rate(profit_curve{arguments!r}, run, unit))\n"
+    if solution.p_wait > 1e-300:
+        waits = wait_distribution(solution, run, unit)
+        chart_card(waits, name="wait", caption=results.about_wait(waits))
+        script += "charts.append(wait_distribution(solution, run, unit))\n"
+    elif results.can_wait(solution):
+        messages.note("Fewer than one customer in 1e300 waits, so there is no distribution of the wait to draw.")
+    else:
+        messages.note("Nobody ever waits: whoever is admitted finds a free server.")
+    results.measures(solution, run, unit)
+    results.method(solution, run)
+    results.levels(solution, run)
+    exports.show(python=script)

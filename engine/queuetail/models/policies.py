@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 # Beyond this many Poisson events in one service or gap, the rounding of the load decides the small probabilities.
 _MOST_EVENTS = 1e9
-_SAME_UNIT = "Check that all rates and times use the same unit of time."
+
+IDLE, STARTING, ON = range(3)  # the states of what is switched
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -53,7 +54,7 @@ class NPolicy(Model["PolicySolution", "PolicyRun"]):
                 f"1, and is {self.load:.6g}. Give a capacity, shorten the service, or bring the arrival rate below "
                 f"{1 / law.mean:.6g}."
             )
-        _check_range("The load (arrival rate × mean service time)", self.load, limits.MIN_LOAD, _MOST_EVENTS)
+        check_range("The load (arrival rate × mean service time)", self.load, limits.MIN_LOAD, _MOST_EVENTS)
 
     @property
     def load(self) -> float:
@@ -100,7 +101,7 @@ class FPolicy(Model["PolicySolution", "PolicyRun"]):
         room = check_capacity(capacity)
         level = numerals.whole(f"With a capacity of {room:,}, the threshold F", threshold, 0, room - 1)
         _fill(self, rate, law, level, room, _check_startup(startup_rate, rate, "service"))
-        _check_range("The service rate × the mean gap", rate * law.mean, limits.MIN_LOAD, _MOST_EVENTS)
+        check_range("The service rate × the mean gap", rate * law.mean, limits.MIN_LOAD, _MOST_EVENTS)
 
     @property
     def arrival_rate(self) -> float:
@@ -149,10 +150,13 @@ def _check_startup(value: object, rate: float, kind: str) -> float | None:
         startup_rate = numerals.positive("The start-up rate", value)
     except QueueError as refusal:
         raise QueueError(f"{refusal} For a start-up that takes no time, leave it out.") from None
-    _check_range(f"The start-up rate ÷ the {kind} rate", startup_rate / rate, limits.MIN_LOAD, 1 / limits.MIN_LOAD)
+    check_range(f"The start-up rate ÷ the {kind} rate", startup_rate / rate, limits.MIN_LOAD, 1 / limits.MIN_LOAD)
     return startup_rate
 
 
-def _check_range(name: str, value: float, low: float, high: float) -> None:
+def check_range(name: str, value: float, low: float, high: float) -> None:
     if not low <= value <= high:
-        raise QueueError(f"{name} is {value:.4g}, and must be from {low:g} to {high:g}. {_SAME_UNIT}")
+        raise QueueError(
+            f"{name} is {value:.4g}, and must be from {low:g} to {high:g}. "
+            "Check that all rates and times use the same unit of time."
+        )

@@ -2,7 +2,7 @@
 
 A busy period that starts with i customers is i ordinary ones stacked up: the one that stands on m waiting customers
 has the room K − m. Let u_m be the chance that more than m are present at the start: 1 below N, and q^(m−N+1) from N
-on, with q = λ/(λ + γ). It is also the time that a cycle spends off at m. So with r and T from `passages`, a cycle spends
+on, with q = λ/(λ + γ). It is also the time that a cycle spends off at m. With r and T from `passages`, a cycle spends
 
     off at n < K:  u_n                  on at n < K:  Σ_(m<n) u_m r_(n−m)
     off at K:      u_(K−1) λ/γ          on at K:      Σ_(m<K) u_m T_(K−m)

@@ -5,17 +5,11 @@ import math
 import numpy as np
 
 from queuetail.compiled import Floats
-from queuetail.models.policies import NPolicy
+from queuetail.models.policies import IDLE, ON, STARTING, NPolicy
 from queuetail.theory.policies.passages import log_fading_sums, log_overtaking, log_window_sums
-from queuetail.theory.stepped_wait import NoWait
 
-IDLE, STARTING, ON = range(3)
 METHOD = "exact N-policy recursion"
 DESCRIPTION = "Exact: a cycle is a stack of M/G/1 busy periods, added up in a form that never subtracts."
-NO_WAIT = NoWait(
-    "The distribution of the wait has no formula here under the N-policy, where later arrivals decide when the "
-    "server starts. The mean is in mean_wait."
-)
 
 
 def log_stays(policy: NPolicy, log_r: Floats) -> Floats:

@@ -7,10 +7,9 @@ import numpy as np
 
 from queuetail.compiled import Floats
 from queuetail.laws.numerics.quadrature import log_sum
-from queuetail.models.policies import FPolicy, NPolicy
+from queuetail.models.policies import IDLE, ON, STARTING, FPolicy, NPolicy
 from queuetail.theory.flow import log_tails, no_tail, to_depth
 from queuetail.theory.policies import cycle
-from queuetail.theory.policies.cycle import IDLE, ON, STARTING
 from queuetail.theory.policies.passages import log_overtaking, passages
 from queuetail.theory.policies.solution import PolicySolution
 from queuetail.theory.solution import EPSILON
@@ -34,7 +33,6 @@ def solve_n_policy(policy: NPolicy, capacity: int) -> PolicySolution:
         mean_idle_period=policy.threshold / policy.arrival_rate,
         _log_busy_period=log_busy_period,
         _log_blocking=min(float(log_pi[-1]), 0),
-        _log_wait_exceeds=cycle.NO_WAIT,
         **_levels(log_p),
     )
 

@@ -12,10 +12,9 @@ import math
 import numpy as np
 
 from queuetail.laws.numerics.quadrature import log_sum
-from queuetail.models.policies import NPolicy
+from queuetail.models.policies import IDLE, ON, STARTING, NPolicy
 from queuetail.theory import one_server
 from queuetail.theory.policies import cycle
-from queuetail.theory.policies.cycle import IDLE, ON, STARTING
 from queuetail.theory.policies.passages import log_overtaking
 from queuetail.theory.policies.solution import PolicySolution
 from queuetail.theory.solution import EPSILON, Tail
@@ -49,7 +48,6 @@ def solve(policy: NPolicy, max_j: int) -> PolicySolution:
         _log_pi=log_pi,
         _tail=_tail(policy, plain_tail),
         _error=1e-14 * np.arange(2.0, max_j + 4) + 16 * EPSILON * np.abs(log_pi) + 8 * EPSILON / (1 - load),
-        _log_wait_exceeds=cycle.NO_WAIT,
         _log_idle=log_p[IDLE, :-1],
         _log_starting=log_p[STARTING, :-1],
         _log_on=log_p[ON, :-1],

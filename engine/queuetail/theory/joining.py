@@ -1,0 +1,70 @@
+"""Queue-dependent servers, exactly: a birth–death chain whose death rate at n is that of the servers at work there."""
+
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from queuetail.compiled import Floats
+from queuetail.laws.numerics.quadrature import log_sum
+from queuetail.models.joining import QueueDependentServers
+from queuetail.models.rate_table import BirthDeath, Rates
+from queuetail.theory import rate_table
+from queuetail.theory.flow import FlowSolution, log_tails
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class JoiningSolution(FlowSolution):
+    """A customer whose server leaves is counted as waiting again, until another takes the work."""
+
+    queue: QueueDependentServers  # type: ignore[assignment]
+    p_working: tuple[float, ...]  # for each server, the share of the time that it works
+    start_rates: tuple[float, ...]  # and how often it joins, in a unit of time
+
+    def summary(self) -> dict[str, object]:
+        return super().summary() | {name: getattr(self, name) for name in ("p_working", "start_rates")}
+
+
+class Averages(NamedTuple):
+    in_system: float
+    in_queue: float
+    p_wait: float
+    p_full: float
+    p_working: Floats
+    start_rates: Floats
+
+
+def solve(model: QueueDependentServers, max_j: int) -> JoiningSolution:
+    table = model.rates
+    chain = BirthDeath(table.births.tolist(), table.deaths[1:].tolist(), repeat_last=table.endless)
+    solution, means = rate_table.solve(chain, max_j), averages(table, model.thresholds)
+    own = {
+        "queue": model,
+        "description": "Exact: with each server's rate added at its threshold, this is a birth–death chain.",
+        "p_wait": means.p_wait,
+        "mean_in_queue": means.in_queue,
+        "mean_busy_servers": float(means.p_working.sum()),
+        "p_working": tuple(means.p_working.tolist()),
+        "start_rates": tuple(means.start_rates.tolist()),
+        "_log_wait_exceeds": None,  # later arrivals change a wait, by bringing servers in
+    }
+    return JoiningSolution(**{field.name: getattr(solution, field.name) for field in fields(solution)} | own)
+
+
+def averages(table: Rates, thresholds: tuple[int, ...]) -> Averages:
+    births, deaths, endless = table
+    log_pi, log_mass = rate_table.log_probabilities(table)
+    n, mass, joins = np.arange(births.size + 1), np.exp(log_mass), np.array(thresholds)
+    line = n - np.searchsorted(joins, n, side="right")
+    # An endless table's last row stands for all that repeat it, which lie this far above it on average.
+    further = float(mass[-1] * births[-1] / (deaths[-1] - births[-1])) if endless else 0.0
+    log_admitted = log_mass if endless else log_mass[:-1]
+    waits = line[1 : log_admitted.size + 1] > 0
+    return Averages(
+        in_system=float(mass @ n[:-1]) + further,
+        in_queue=float(mass @ line[:-1]) + further,
+        p_wait=min(float(np.exp(log_admitted[waits] - log_sum(log_admitted)).sum()), 1.0),
+        p_full=0.0 if endless else float(mass[-1]),
+        p_working=np.minimum(np.exp(np.append(log_tails(log_mass), -np.inf)[joins]), 1),
+        start_rates=np.where(joins < births.size, births[0] * np.exp(log_pi[joins - 1]), 0.0),
+    )

@@ -39,6 +39,6 @@ page = st.navigation(
     },
     position="top",
 )
-address.begin(page.url_path)
 exports.begin(page.url_path or "tail")
-page.run()
+with address.running(page.url_path):
+    page.run()

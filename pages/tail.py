@@ -2,28 +2,62 @@
 
 import streamlit as st
 
-from _parts import cached, controls, messages, progress, summary, table
+from _parts import (
+    busy,
+    cached,
+    controls,
+    exports,
+    messages,
+    pins,
+    refine,
+    runs,
+    scripts,
+    summary,
+    table,
+    variations,
+    words,
+)
 from _parts.chart_card import chart_card
 from _parts.form import Form
 from queuetail import figures
+from queuetail.models.queue import NoFormulaError
 
 st.title("How long does the queue get, and how rarely?", anchor=False)
-form = Form("tail")
+form = Form("tail", **variations.DEFAULTS, **runs.DEFAULTS, pins="")
 with form.sidebar():
-    controls.queue(form)
+    controls.queue(form, limited=variations.is_limited(form))
     scenario = controls.effort(form)
+    variations.controls(form)
+max_j, unit = scenario.max_j, form.unit
 
 with messages.refusals(), st.spinner("Solving… The very first start also compiles, for some seconds."):
-    solution = cached.solve(scenario.queue, scenario.max_j)
-    peng = cached.peng(scenario.queue, scenario.max_j)
+    queue = variations.queue(form, scenario)
+    try:
+        solution, no_formula = cached.solve(queue, max_j), None
+    except NoFormulaError as refusal:
+        solution, no_formula = None, str(refusal)
+    peng = cached.peng(queue, max_j)
 
-summary.headline(solution)
-with progress.simulation(scenario.queue, scenario.customers, scenario.seed) as run:
-    chart_card(
-        figures.probabilities(solution, run, peng),
-        name="probabilities",
-        caption=summary.about_probabilities(solution),
-    )
-    chart_card(figures.ratio_band(solution, run, peng), name="ratio", caption=summary.about_ratio(solution))
-    summary.method(solution, run, peng)
-    table.show(solution, run)
+top = st.container()
+if solution is not None:
+    with top:
+        summary.headline(solution, unit)
+plan = runs.Plan.chosen(form, scenario, queue)
+with plan.running() as run:
+    if solution is not None:
+        curve, ratio = figures.probabilities(solution, run, peng, unit), figures.ratio_band(solution, run, peng, unit)
+    else:
+        with top:
+            summary.simulated_headline(run, no_formula, unit)
+        curve, ratio = figures.simulated_charts(queue, run, max_j, unit)
+    with chart_card(curve, name="probabilities", caption=words.about_probabilities(solution)):
+        pins.button(form, solution)
+        runs.deep_switch(form)
+    runs.explain_switch(form, queue)
+    compared = pins.show(form, solution, max_j)
+    chart_card(ratio, name="ratio", caption=words.about_ratio(solution))
+    refine.show(form, plan, run)
+    busy.show(queue, solution, run, unit)
+    words.method(solution, run, peng)
+    table.show(solution, run, max_j)
+    exports.show(scripts.tail(plan, solution is not None, compared, unit))

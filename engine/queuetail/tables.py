@@ -34,6 +34,11 @@ def with_levels(columns: Columns) -> Columns:
     return {"j": np.arange(len(next(iter(columns.values())))), **columns}
 
 
+def log10_name(name: str) -> str:
+    """The column that holds the logarithm of this one, if the table has it."""
+    return name.replace("simulated_", "simulated_log10_", 1) if name.startswith("simulated_") else f"log10_{name}"
+
+
 def to_csv(columns: Columns) -> str:
     """Every number at full precision, and an empty cell for NaN. Text that a spreadsheet would run gets a `'`.
 
@@ -41,8 +46,8 @@ def to_csv(columns: Columns) -> str:
     """
     cells = {name: [_cell(value) for value in column.tolist()] for name, column in columns.items()}
     for name in cells:
-        if (logs := columns.get(f"log10_{name}")) is not None:
-            for j in np.flatnonzero(np.abs(logs) > _WIDEST_LOG10):
+        if (logs := columns.get(log10_name(name))) is not None:
+            for j in np.flatnonzero(np.isfinite(logs) & (np.abs(logs) > _WIDEST_LOG10)):
                 cells[name][j] = numerals.from_log10(float(logs[j]), digits=13)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

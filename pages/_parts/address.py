@@ -1,6 +1,8 @@
 """The address bar, kept in step with a page's controls."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from urllib.parse import quote_plus
 
 import streamlit as st
@@ -9,15 +11,28 @@ import streamlit as st
 _LONGEST_VALUE = 15_000
 LEFT_OUT = "too-long-for-a-link"
 
+_running = ContextVar("running", default=False)
 
-def begin(page: str) -> None:
-    """Note whether this run brings a link to follow: the user has come to the page, or gone back or forward."""
+
+@contextmanager
+def running(page: str) -> Iterator[None]:
+    """Wrap a page's run. It brings a link to follow if the user has come to the page, or gone back or forward."""
     state = st.session_state
     state.incoming = None
     if state.get("page") != page or state.get("follow_link"):
         # Until `keep` is reached the link stays to be followed, in case this run is cut short.
         state.page, state.follow_link, state.incoming = page, True, st.query_params.to_dict()
         state.link, state.address, state.link_problems = None, None, []
+    token = _running.set(True)
+    try:
+        yield
+    finally:
+        _running.reset(token)
+
+
+def is_running() -> bool:
+    """False in a widget's callback, which comes before the run."""
+    return _running.get()
 
 
 def incoming() -> dict[str, str] | None:

@@ -37,15 +37,18 @@ def adopt(arrival_rate: float, service: qt.Law, servers: int, unit: str = "") ->
     st.session_state.time_unit = unit
 
 
-def queue(form: Form, *, show_load: bool = True) -> Scenario:
-    """While a control holds a bad value this is the last good scenario, and the page ends with the sidebar."""
+def queue(form: Form, *, show_load: bool = True, limited: bool = False) -> Scenario:
+    """While a control holds a bad value this is the last good scenario, and the page ends with the sidebar.
+
+    A queue that is `limited`, in room or in population, is stable at any load.
+    """
     state = st.session_state
     link = address.incoming()
     if link:
         state.scenario, problems = links.read(link)
         for problem in problems:
             address.complain(problem)
-    refill = state.pop("preset_taken", False) or link is not None
+    refill = state.pop("preset_taken", False) or link is not None or "arrival_rate" not in state
     if refill:
         state.arrival_rate, state.servers = numerals.friendly(current().arrival_rate), current().servers
 
@@ -64,7 +67,7 @@ def queue(form: Form, *, show_load: bool = True) -> Scenario:
         form.refuse(refusal)
     if show_load:
         with gauge:
-            _show_load(entered)
+            _show_load(entered, limited)
     with presets:
         _show_presets(entered)
     return current()
@@ -73,7 +76,7 @@ def queue(form: Form, *, show_load: bool = True) -> Scenario:
 def effort(form: Form, *, depth: bool = True) -> Scenario:
     """The rest of the scenario. Call it after `queue`."""
     state = st.session_state
-    if address.incoming() is not None:
+    if address.incoming() is not None or "customers" not in state:
         state.max_j, state.customers, state.seed = current().max_j, f"{current().customers:,}", current().seed
     with st.container(horizontal=True, wrap=False):
         if depth:
@@ -97,12 +100,12 @@ def _change(form: Form, **values: object) -> Scenario:
     return current()
 
 
-def _show_load(scenario: Scenario | None) -> None:
+def _show_load(scenario: Scenario | None, limited: bool) -> None:
     if scenario is None:
         st.progress(0.0, "**Load ρ** needs valid settings")
         return
     load = scenario.arrival_rate * scenario.service.mean / scenario.servers
-    meaning = "(λ × mean service ÷ s)" if load < 1 else ":red[(unstable: it must be below 1)]"
+    meaning = "(λ × mean service ÷ s)" if load < 1 or limited else ":red[(unstable: it must be below 1)]"
     st.progress(min(load, 1.0), f"**Load ρ = {format_load(load)}** {meaning}")
 
 

@@ -50,10 +50,20 @@ class Form:
     def __getitem__(self, name: str) -> str:
         return self._texts[name]
 
+    def read(self, name: str, read: Callable[[str], _Value]) -> _Value:
+        """The setting as `read` takes it. One that it refuses came by a link: it is named, and the default is used."""
+        try:
+            return read(self[name])
+        except qt.QueueError as refusal:
+            self._reset(name, str(refusal))
+            if self._published:
+                messages.error(address.problems()[-1])
+            return read(self[name])
+
     def set(self, **texts: str) -> None:
         """Change settings, from a callback or in a run. Controls that are drawn later show the new values."""
         self._texts.update(texts)
-        if self._published:
+        if self._published and address.is_running():  # after a callback, the run to come writes the link
             self._publish()
 
     @property
@@ -108,12 +118,24 @@ class Form:
     def switch(self, name: str, label: str, help: str) -> bool:
         """Its text is "1" or "0". With a default of "", it is in the link only when on."""
         off = "0" if self._defaults[name] else ""
-        binding = self._bind(name, lambda text: _SWITCH[_one_of(text.lower(), _SWITCH)], lambda on: "1" if on else off)
-        return st.toggle(label, help=help, **binding)
+        return st.toggle(label, help=help, **self._bind(name, _is_on, lambda on: "1" if on else off))
 
-    def choice(self, name: str, label: str, options: Mapping[str, str], help: str, buttons: bool = False) -> str:
+    def is_on(self, name: str) -> bool:
+        """The value of a switch that is drawn later."""
+        return self.read(name, _is_on)
+
+    def choice(
+        self,
+        name: str,
+        label: str,
+        options: Mapping[str, str],
+        help: str,
+        buttons: bool = False,
+        label_hidden: bool = False,
+    ) -> str:
         """One of `options`, which maps the texts in the link to their labels; a box, or a row of buttons."""
         binding = self._bind(name, lambda text: _one_of(text, options))
+        binding["label_visibility"] = "collapsed" if label_hidden else "visible"
         if buttons:
             st.segmented_control(label, options, format_func=options.__getitem__, required=True, help=help, **binding)
         else:
@@ -122,13 +144,22 @@ class Form:
 
     def law(self, name: str, label: str, help: str) -> qt.Law:
         """The law picker. While it holds a bad value this is the last good law, and the page ends with the sidebar."""
-        law, picker = self._read(name, qt.parse_law), LawPicker(f"{self._page}.{name}", label, help)
+        law, picker = self.read(name, qt.parse_law), LawPicker(f"{self._page}.{name}", label, help)
         try:
             law = picker.show(law, refill=address.incoming() is not None)
         except qt.QueueError as refusal:
             self.refuse(refusal)
         self.set(**{name: str(law).replace(" ", "")})
         return law
+
+    def optional_law(self, name: str, label: str, help: str, start: Callable[[], qt.Law]) -> qt.Law | None:
+        """A switch, and under it the law picker while it is on. The text is "" while it is off."""
+
+        def read(text: str) -> bool:
+            return bool(text and qt.parse_law(text))
+
+        binding = self._bind(name, read, lambda on: str(start()) if on else "")
+        return self.law(name, "Its law", help) if st.toggle(label, help=help, **binding) else None
 
     def presets(self, presets: Mapping[str, Mapping[str, str]], help: str = "Worked examples to start from.") -> None:
         """A box of named sets of settings. It names the first that the controls match, and is empty otherwise."""
@@ -158,19 +189,10 @@ class Form:
 
     def _bind(self, name: str, read: Callable[[str], object], write: Callable[[Any], str] = str) -> dict[str, Any]:
         """The arguments that tie a widget to a setting."""
-        key, value = f"{self._page}.{name}", self._read(name, read)
+        key, value = f"{self._page}.{name}", self.read(name, read)
         if address.incoming() is not None or key not in st.session_state or st.session_state[key] != value:
             st.session_state[key] = value
         return {"key": key, "on_change": lambda: self._texts.update({name: write(st.session_state[key])})}
-
-    def _read(self, name: str, read: Callable[[str], _Value]) -> _Value:
-        try:
-            return read(self[name])
-        except qt.QueueError as refusal:
-            self._reset(name, str(refusal))
-            if self._published:
-                messages.error(address.problems()[-1])
-            return read(self[name])
 
     def _reset(self, name: str, why: str) -> None:
         address.complain(messages.about_link(name, self[name], why, self._defaults[name]))
@@ -197,6 +219,10 @@ def _linked_unit(text: str) -> str:
     except qt.QueueError as refusal:
         address.complain(messages.about_link("unit", text, str(refusal), ""))
         return ""
+
+
+def _is_on(text: str) -> bool:
+    return _SWITCH[_one_of(text.lower(), _SWITCH)]
 
 
 def _one_of(text: str, options: Mapping[str, object]) -> str:

@@ -8,6 +8,7 @@ import streamlit as st
 
 from queuetail import QueueError
 from queuetail.errors import quote
+from queuetail.models.queue import UnstableError
 
 _QUOTED = re.compile(r'("(?:[^"\\]|\\.)*")')
 _MARKUP = re.compile(r"[\\`*_\[\]<>$~#|&]")
@@ -56,4 +57,13 @@ def refusals() -> Iterator[None]:
         yield
     except QueueError as refusal:
         error(str(refusal))
+        if isinstance(refusal, UnstableError):
+            _offer_a_day()
         st.stop()
+
+
+def _offer_a_day() -> None:
+    settings = st.session_state.get("settings", {})
+    names = ("arrival_rate", "service", "servers", "unit")
+    link = {name: settings[name] for name in names if name in settings} if "service" in settings else None
+    st.page_link("day.py", label="It has no long run, but it has a day: see how the waits grow →", query_params=link)

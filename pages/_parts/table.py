@@ -1,15 +1,19 @@
 """The table under the figures."""
 
+import math
+
 import streamlit as st
 
 import queuetail as qt
 from _parts.chart_card import csv_button
 from queuetail import numerals, tables
+from queuetail.figures.estimates import AnyRun
 
 # The columns on the page, with their headings and formats. The CSV has them all, at full precision.
 _SHOWN = {
     "j": ("j", "%d"),
     "pi": ("πⱼ", None),
+    "relative_error": ("Relative error", "%.0e"),
     "ratio": ("Ratio", "%.6g"),
     "simulated_counts": ("Count", "localized"),
     "simulated_pi": ("Simulated πⱼ", "%.4g"),
@@ -20,19 +24,26 @@ _SHOWN = {
 }
 
 
-def show(solution: qt.Solution, run: qt.Run | None) -> None:
-    simulated = {} if run is None else tables.simulated(run.columns(), solution.max_j + 1)
-    columns = tables.with_levels({**solution.columns(), **simulated})
-    # π as text, since a number would be 0 below 1e-308.
-    cells = {**columns, "pi": [numerals.from_log10(value) for value in solution.log10_pi.tolist()]}
-    st.header("Table" if solution.exact else f"Table, by {solution.method}", anchor=False)
-    st.dataframe(
-        {name: cells[name] for name in _SHOWN if name in cells},
-        hide_index=True,
-        placeholder="",
-        column_config={
-            name: st.column_config.NumberColumn(label, format=form) if form else label
-            for name, (label, form) in _SHOWN.items()
-        },
-    )
+def show(solution: qt.Solution | None, run: "AnyRun | None", max_j: int) -> None:
+    if solution is not None:
+        size = solution.max_j + 1
+    elif run is not None:
+        size = min(max_j + 1, run.ratio.size)
+    else:
+        return
+    solved = {} if solution is None else solution.columns()
+    columns = tables.with_levels({**solved, **({} if run is None else tables.simulated(run.columns(), size))})
+    cells: dict[str, object] = {}
+    config = {}
+    for name, (label, form) in _SHOWN.items():
+        if (logs := columns.get(tables.log10_name(name))) is not None:
+            # As text, since a number would be 0 below 1e-308.
+            digits = 6 if name == "pi" else 4
+            cells[name] = ["" if math.isnan(value) else numerals.from_log10(value, digits) for value in logs.tolist()]
+            config[name] = st.column_config.TextColumn(label)
+        elif name in columns and not (name == "relative_error" and solution is not None and solution.exact):
+            cells[name] = columns[name]
+            config[name] = st.column_config.NumberColumn(label, format=form) if form else st.column_config.Column(label)
+    st.header("Table" if solution is None or solution.exact else f"Table, by {solution.method}", anchor=False)
+    st.dataframe(cells, hide_index=True, placeholder="", column_config=config)
     csv_button(lambda: tables.to_csv(columns), "table")

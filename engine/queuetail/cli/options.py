@@ -8,6 +8,8 @@ import queuetail as qt
 from queuetail.errors import QueueError, quote
 from queuetail.laws import LAWS
 
+VARIATIONS = ("capacity", "population", "first_service")
+
 
 def add_queue(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--arrival-rate", required=True, metavar="RATE", help="arrivals per unit of time: 0.8, or 1/3")
@@ -20,6 +22,12 @@ def add_queue(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--servers", default=1, metavar="S", help="the number of servers (default: 1)")
 
 
+def add_variations(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--capacity", metavar="K", help="the most customers that fit, waiting or in service")
+    parser.add_argument("--population", metavar="M", help="the number of sources; the rate is then per idle source")
+    parser.add_argument("--first-service", metavar="LAW", help="the law for a customer who finds the system empty")
+
+
 def add_output(parser: argparse.ArgumentParser) -> None:
     add_format(parser)
     parser.add_argument("--plot", metavar="FILE.html", help="also write both figures to a page that works offline")
@@ -30,7 +38,8 @@ def add_format(parser: argparse.ArgumentParser) -> None:
 
 
 def queue(arguments: argparse.Namespace) -> qt.Queue:
-    return qt.Queue(arguments.arrival_rate, arguments.service, arguments.servers)
+    variations = {name: getattr(arguments, name, None) for name in VARIATIONS}
+    return qt.Queue(arguments.arrival_rate, arguments.service, arguments.servers, **variations)
 
 
 def show_progress(share: float) -> None:
@@ -49,7 +58,7 @@ def plot_path(name: str | None) -> Path | None:
     return path
 
 
-def write_plot(path: Path, solution: qt.Solution, run: qt.Run | None) -> None:
+def write_plot(path: Path, solution: qt.Solution, run: "qt.Run | qt.TailRun | None") -> None:
     from queuetail.figures import chart, probabilities, ratio_band  # Plotly loads only when it is needed
 
     try:

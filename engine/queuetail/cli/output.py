@@ -5,12 +5,16 @@ import math
 from collections.abc import Mapping
 
 from queuetail import numerals, tables
+from queuetail.cli.options import VARIATIONS
 from queuetail.models import Queue
 
 
 def show(form: str, queue: Queue, summary: Mapping[str, object], columns: tables.Columns) -> None:
-    facts = {"arrival_rate": queue.arrival_rate, "service": str(queue.service), "servers": queue.servers, **summary}
-    show_facts(form, facts, tables.with_levels(columns))
+    facts = {"arrival_rate": queue.arrival_rate, "service": str(queue.service), "servers": queue.servers}
+    for name in VARIATIONS:
+        if (value := getattr(queue, name)) is not None:
+            facts[name] = value if isinstance(value, int) else str(value)
+    show_facts(form, {**facts, **summary}, tables.with_levels(columns))
 
 
 def show_facts(form: str, facts: Mapping[str, object], columns: tables.Columns) -> None:
@@ -36,7 +40,7 @@ def _table(facts: Mapping[str, object], columns: tables.Columns) -> str:
     lines = [f"{name:<{width}}  {_word(value, 10)}" for name, value in facts.items() if value is not None]
     aligned = []
     for name, column in columns.items():
-        if (logs := columns.get(f"log10_{name}")) is not None:
+        if (logs := columns.get(tables.log10_name(name))) is not None:
             cells = [numerals.from_log10(value, 8) for value in logs.tolist()]
         else:
             cells = [_word(value, 1 if name == "relative_error" else 8) for value in column.tolist()]

@@ -2,9 +2,10 @@
 
 from queuetail.figures.chart import Chart, save_html
 from queuetail.figures.comparison import comparison
-from queuetail.figures.probabilities import probabilities, simulated_probabilities
-from queuetail.figures.ratio_band import ratio_band, simulated_ratio_band
+from queuetail.figures.probabilities import probabilities
+from queuetail.figures.ratio_band import ratio_band
 from queuetail.figures.shape import shape_svg
+from queuetail.figures.simulated import simulated_charts
 
 __all__ = [
     "Chart",
@@ -13,6 +14,5 @@ __all__ = [
     "ratio_band",
     "save_html",
     "shape_svg",
-    "simulated_probabilities",
-    "simulated_ratio_band",
+    "simulated_charts",
 ]

@@ -55,11 +55,11 @@ class Chart:
 
 def describe(queue: Queue, run: "Run | TailRun | None" = None, unit: str = "") -> str:
     """The scenario in one line. It is made from checked numbers alone, so it holds no markup."""
-    parts = [f"λ = {queue.arrival_rate:.6g}", _short(queue.service), f"s = {queue.servers:,}"]
+    parts = [f"λ = {queue.arrival_rate:.6g}", short_law(queue.service), f"s = {queue.servers:,}"]
     if queue.capacity is not None:
         parts.append(f"capacity {queue.capacity:,}")
     if queue.first_service is not None:
-        parts.append(f"first service {_short(queue.first_service)}")
+        parts.append(f"first service {short_law(queue.first_service)}")
     parts.append(f"ρ = {format_load(queue.load)}" if queue.population is None else f"population {queue.population:,}")
     if unit:
         parts.append(f"time in {UNITS[unit][0]}s")
@@ -69,7 +69,7 @@ def describe(queue: Queue, run: "Run | TailRun | None" = None, unit: str = "") -
     return "  ·  ".join(parts)
 
 
-def _short(law: Law) -> str:
+def short_law(law: Law) -> str:
     if law.atoms is not None and law.atoms[0].size > _MOST_ATOMS:
         return f"{law.name} with {law.atoms[0].size:,} values and mean {law.mean:.6g}"
     return textwrap.shorten(law.text("{:.6g}".format), _LONGEST_LAW, placeholder=" …")

@@ -9,7 +9,6 @@ from queuetail.figures.chart import Chart, describe
 from queuetail.figures.estimates import AnyRun
 from queuetail.figures.fading import solution_curves
 from queuetail.figures.log_axis import LogAxis
-from queuetail.simulation import Run
 from queuetail.theory import Solution, heavy_tail
 
 TITLE = "The probability of j customers in the system"
@@ -44,12 +43,3 @@ def probabilities(
         columns |= tables.simulated(run.columns(), size, only=("counts", "pi", "log10_pi"))
     figure = go.Figure(traces, style.layout(solution.max_j, axis.layout()))
     return Chart(figure, TITLE, describe(solution.queue, run, unit), tables.with_levels(columns))
-
-
-def simulated_probabilities(run: Run, max_j: int, unit: str = "") -> Chart:
-    """The same for a queue that has no formula."""
-    size = min(max_j + 1, run.pi.size)
-    axis = LogAxis.around(np.log10(run.pi[:size][run.pi[:size] > 0]), *estimates.trusted_log10(run, size))
-    figure = go.Figure(estimates.probability_marks(run, size, axis), style.layout(size - 1, axis.layout()))
-    columns = tables.simulated(run.columns(), size, only=("counts", "pi"))
-    return Chart(figure, TITLE, describe(run.queue, run, unit), tables.with_levels(columns))

@@ -12,7 +12,6 @@ from queuetail.figures.chart import Chart, describe
 from queuetail.figures.estimates import AnyRun
 from queuetail.figures.fading import solution_curves
 from queuetail.figures.style import Spec
-from queuetail.simulation import Run
 from queuetail.theory import Solution
 
 TITLE = "The ratio of each probability to the one before"
@@ -37,16 +36,6 @@ def ratio_band(solution: Solution, run: "AnyRun | None" = None, peng: Solution |
     return Chart(figure, TITLE, describe(solution.queue, run, unit), tables.with_levels(columns))
 
 
-def simulated_ratio_band(run: Run, max_j: int, unit: str = "") -> Chart:
-    """The same for a queue that has no formula."""
-    size = min(max_j + 1, run.ratio.size)
-    trusted = run.ratio_high[:size][run.ratio_reliable[:size]]
-    high = 1.1 * float(trusted.max()) if trusted.size else 2.0
-    figure = go.Figure(estimates.ratio_marks(run, size, 0, high), ratio_layout(size - 1, 0, high))
-    columns = tables.simulated(run.columns(), size, only=("counts", "ratio"))
-    return Chart(figure, TITLE, describe(run.queue, run, unit), tables.with_levels(columns))
-
-
 def ratio_curve(ratio: Floats, **look: object) -> Spec:
     j = style.shown_levels(ratio.size)
     return {"x": j, "y": ratio[j], "mode": "lines" if j.size > 1 else "markers", "hovertemplate": "%{y:.6g}", **look}
@@ -62,7 +51,11 @@ def ratio_range(solution: Solution, run: "AnyRun | None", others: Sequence[Float
     ratio = np.nan_to_num(solution.ratio)
     ceiling = 1.5 * max(ratio[min(solution.queue.servers - 1, solution.max_j) :].max(), 1)
     kept = np.flatnonzero((ratio <= ceiling) & (ratio > 0))  # it is 0 at the last level of a finite queue
-    values = [ratio[kept], np.array([solution.decay_ratio or ratio[-1] or ratio[-2]]), *(other[kept] for other in others)]
+    values = [
+        ratio[kept],
+        np.array([solution.decay_ratio or ratio[-1] or ratio[-2]]),
+        *(other[kept] for other in others),
+    ]
     if run is not None:
         trusted = np.intersect1d(np.flatnonzero(run.ratio_reliable), kept)
         values += [run.ratio_low[trusted], run.ratio_high[trusted]]

@@ -13,12 +13,15 @@ from queuetail.compiled import Floats
 from queuetail.laws.distribution import Distribution
 from queuetail.models import Queue
 from queuetail.theory import decay
+from queuetail.theory.deterministic import Walk
 from queuetail.theory.renewal import log_renewal
+from queuetail.theory.renewal_wait import RenewalWait
 from queuetail.theory.solution import Solution, Tail, rounding_error
 
 
 def solve(queue: Queue, max_j: int) -> Solution:
     log_pi, tail = log_probabilities(queue.service, queue.arrival_rate, max_j + 2)
+    wait = Walk(queue) if queue.service.scv == 0 else RenewalWait(queue, math.log(queue.load))
     return Solution(
         queue,
         method="exact M/G/1 recursion",
@@ -29,6 +32,8 @@ def solve(queue: Queue, max_j: int) -> Solution:
         _log_pi=log_pi,
         _tail=tail,
         _error=rounding_error(queue, log_pi, per_level=1e-14),
+        _log_wait_exceeds=wait.log_exceeds,
+        _wait_error=wait.error,
     )
 
 

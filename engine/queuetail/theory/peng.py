@@ -17,6 +17,7 @@ from queuetail.models import Queue
 from queuetail.theory import one_server
 from queuetail.theory.birth_death import poisson_head
 from queuetail.theory.next_departure import NextDeparture
+from queuetail.theory.renewal_wait import RenewalWait
 from queuetail.theory.solution import Solution, Tail, mean_busy
 
 NAME = "Peng's approximation"
@@ -44,4 +45,5 @@ def solve(queue: Queue, max_j: int) -> Solution:
         _log_pi=np.append(log_head, log_scale + log_q[2:])[: max_j + 2],
         _tail=tail,
         _mean_busy=mean_busy(log_head, log_wait),
+        _log_wait_exceeds=RenewalWait(queue, log_wait, peng=True).log_exceeds,
     )

@@ -151,12 +151,16 @@ class Solution:
     def wait_quantile(self, p: Numbers) -> Floats: ...
     def wait_quantile(self, p: Number | Numbers) -> float | Floats:
         """The least t with P(W ≤ t) ≥ p, for 0 ≤ p < 1. It is 0 if that share of the customers does not wait."""
-        scale = self.queue.service.mean / self.queue.servers
 
         def quantiles(shares: Floats) -> Floats:
-            return np.array([time_to_reach(self._log_wait, math.log1p(-share), scale) for share in shares])
+            return np.array([time_to_reach(self._log_wait, math.log1p(-share), self._wait_scale) for share in shares])
 
         return _each(quantiles, check_shares(p))
+
+    @property
+    def _wait_scale(self) -> float:
+        """A typical wait, from which quantiles are searched for."""
+        return self.queue.service.mean / self.queue.servers
 
     def _log_wait(self, t: Floats) -> Floats:
         if self._log_wait_exceeds is None:

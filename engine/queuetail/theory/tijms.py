@@ -16,6 +16,7 @@ from queuetail.theory import decay
 from queuetail.theory.birth_death import poisson_head
 from queuetail.theory.next_departure import NextDeparture
 from queuetail.theory.renewal import log_renewal
+from queuetail.theory.renewal_wait import RenewalWait
 from queuetail.theory.solution import Solution, Tail
 
 _NO_CONSTANT = "K is not given: at this light load π_j nears K·c^(−j) so late that K cannot be computed reliably."
@@ -47,6 +48,7 @@ def solve(queue: Queue, max_j: int) -> Solution:
         mean_in_queue=math.exp(log_wait + math.log(waiting_if_busy)),
         _log_pi=np.append(log_head[:-1], log_rest)[: max_j + 2],
         _tail=_tail(queue, first, root, log_before),
+        _log_wait_exceeds=RenewalWait(queue, log_wait).log_exceeds,
     )
 
 

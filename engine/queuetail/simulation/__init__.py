@@ -1,13 +1,13 @@
 """The simulator. It shares nothing with the solvers but the laws: it is their independent check."""
 
-import secrets
 from typing import Any, cast
 
 from queuetail import limits, numerals
 from queuetail.models import Model, check_model
 from queuetail.models.base import RunT
 from queuetail.simulation.run import Run
-from queuetail.simulation.threads import Progress, available_cores
+from queuetail.simulation.streams import check_seed
+from queuetail.simulation.threads import Progress, check_workers
 
 
 def simulate(
@@ -26,9 +26,7 @@ def simulate(
     """
     check_model(queue)
     customers = numerals.whole("The number of customers", customers, 1, limits.MAX_CUSTOMERS)
-    seed = secrets.randbits(32) if seed is None else numerals.whole("The seed", seed, 0, 2**128 - 1)
-    workers = available_cores() if workers is None else workers
-    workers = numerals.whole("The number of workers", workers, 1, limits.MAX_WORKERS)
+    seed, workers = check_seed(seed), check_workers(workers)
     return cast(RunT, queue.module("simulation").simulate(queue, customers, seed, workers, progress))
 
 

@@ -5,12 +5,13 @@ That is why the counts for a seed are the same on any number of threads.
 """
 
 import math
+import secrets
 import threading
 from dataclasses import dataclass
 
 import numpy as np
 
-from queuetail import limits
+from queuetail import limits, numerals
 from queuetail.compiled import Ints
 from queuetail.models import Queue
 from queuetail.simulation import departures
@@ -20,6 +21,7 @@ HIGHEST_LEVEL = limits.MAX_J + 1
 _MOST_STREAMS = 8
 BLOCK = 16_384  # variates drawn at once: they stay in the cache, and the GIL changes hands rarely
 _WARM_UP_MEMORIES = 10
+_MEMORIES_A_BATCH = 5
 
 
 def memory(queue: Queue) -> float:
@@ -30,6 +32,22 @@ def memory(queue: Queue) -> float:
     """
     spread = (1 + queue.service.scv) / 2
     return queue.load * spread / (1 - math.sqrt(queue.load)) ** 2 + queue.offered_load * spread + 1
+
+
+def needed_customers(queue: Queue) -> float:
+    """The shortest run whose batches are long enough to be nearly independent."""
+    return BATCHES * _MEMORIES_A_BATCH * memory(queue)
+
+
+def round_up(amount: float) -> float:
+    """To two digits, for advice on how long a run should be."""
+    unit = 10.0 ** (math.floor(math.log10(amount)) - 1)
+    return float(f"{math.ceil(amount / unit) * unit:.2g}")
+
+
+def check_seed(value: object) -> int:
+    """The seed given, or a new one for None."""
+    return secrets.randbits(32) if value is None else numerals.whole("The seed", value, 0, 2**128 - 1)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Protocol, TypeVar
 
+from queuetail import limits, numerals
 from queuetail.simulation.streams import Plan
 
 Progress = Callable[[float], object] | None
@@ -24,6 +25,11 @@ class Source(Protocol[_Batch_co]):
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def check_workers(value: object) -> int:
+    """The number of threads given, or one for each core for None."""
+    return numerals.whole("The number of workers", available_cores() if value is None else value, 1, limits.MAX_WORKERS)
 
 
 def run_batches(

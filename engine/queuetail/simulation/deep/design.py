@@ -1,0 +1,135 @@
+"""How the effort of a deep run is spent.
+
+A plain run counts the common levels. Where it seldom fills every server, *climbs* branch off it at the floor, and are
+split as they rise. Wherever either takes the last server, *tilted runs* branch off, and shoot up through every level.
+
+Each kind alone gives an unbiased count of its levels, magnified by a factor that is fixed in advance. So does any
+mixture of them that is fixed in advance, and each level leans on the kind that should see it most. The guesses made
+here, from the queue with exponential service, decide where the effort goes; no estimate depends on their being right.
+"""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from queuetail.compiled import Floats
+from queuetail.models import Queue
+from queuetail.simulation.deep import walks
+from queuetail.simulation.deep.pieces import Pieces
+from queuetail.simulation.streams import Plan, memory, needed_customers
+
+_CUSTOMERS = 27_000_000  # at an effort of 1
+_EVEN_DEPTH = 300  # beyond this many levels above s, tilted runs are thinned, so that the first levels stay precise
+_MOST_LOOKED_AT = 12  # with more servers than this, a tilted run weighs only a sample of its arrivals
+_FEWEST_PATHS = 100  # tilted runs of equal weight that a level needs
+_LONGEST_CLIMB = 100  # levels above s, where tilted runs are of no use
+
+
+class Design:
+    """For one queue, depth and effort, and a tilt `theta` per mean service."""
+
+    def __init__(self, queue: Queue, max_j: int, theta: float, effort: float) -> None:
+        s, offered, top = queue.servers, queue.offered_load, max_j + 1
+        self._queue, self._log_c = queue, math.log1p(theta / queue.load)
+        self.pieces = Pieces.of(queue.service, theta)
+        self.customers = math.ceil(effort * _CUSTOMERS * min(max(math.sqrt(max_j / 2_000), 1), 6))  # branches included
+        needed = needed_customers(queue)
+        self._plain = math.ceil(min(max(1.2 * needed, self.customers / 6), 0.75 * self.customers))
+        self.plan = Plan.for_memory(self._plain, memory(queue), s)
+        # Without a sound plain run the branches are worth nothing, and near ρ = 1 they would never end.
+        spare = self.customers - self._plain if self._plain >= needed else 0
+
+        self._memoryless = queue.service.phases == 1
+        # The log of the number of tilted runs that are worth one of equal weight.
+        self.spread = 0 if self._memoryless else (s - 1) * self.pieces.entry_spread + s * self.pieces.weight_spread
+        self.settings, self.levels = np.zeros(walks.SETTINGS), np.zeros((top + 1, 4))
+        self.settings[[walks.ARRIVAL_RATE, walks.TILTED_RATE, walks.LOG_C]] = offered, offered + s * theta, self._log_c
+        self.log_factor = np.zeros(top + 1)  # by how much each level's tally is magnified
+        self.mix = np.array([np.ones(top + 1), np.zeros(top + 1)])  # what the plain and the tilted tally count for
+
+        guess = self._log_guess(max(math.log(queue.load), -self._log_c))
+        last_idle = min(s - 1, top)
+        far = last_idle > offered and guess[last_idle] < guess.max() - math.log(50)
+        budget = spare / 2 if far else spare
+        costs, paths = self._tilted_runs(budget)
+        depth = int((paths >= _FEWEST_PATHS).sum())
+        self.shortfall = _FEWEST_PATHS / max(float(paths[-1]), 1e-300) if paths.size else 0.0  # of the effort
+        if spare and (far or not depth):
+            self._add_climbs(guess, last_idle if depth else min(s + _LONGEST_CLIMB, top), budget if depth else spare)
+        # About how many independent visits each level gets; never too many, or the tilted runs would be passed over.
+        log_samples = self._log_guess(min(math.log(queue.load), -self._log_c))[: top + 1] + self.log_factor
+        log_samples += math.log(self._plain * self._escaping)
+        if depth:
+            launches = budget / self._plain / costs[depth - 1] / math.exp(guess[s - 1] + self.log_factor[s - 1])
+            log_paths = self._add_tilted_runs(launches, depth) + math.log(paths[depth - 1])
+            log_samples[s:] = self._blend(log_samples[s:], log_paths)
+        self.samples = np.exp(np.minimum(log_samples, 700))
+
+    @property
+    def _escaping(self) -> float:
+        """About this share of the tilted runs get away from the idle servers."""
+        return -math.expm1(-self._log_c)
+
+    def _log_guess(self, slope: float) -> Floats:
+        """log π_j of M/M/s, but with the given slope above s."""
+        queue, s = self._queue, self._queue.servers
+        j = np.arange(max(len(self.levels), s + 1))
+        head = np.minimum(j, s)
+        logs = head * math.log(queue.offered_load) - special.gammaln(head + 1)
+        total = np.logaddexp(special.logsumexp(logs[:s]), logs[s] - math.log1p(-queue.load))
+        return np.asarray(logs + (j - head) * slope - total)
+
+    def _kept(self) -> Floats:
+        """The share of the tilted runs that may get to each level from s on."""
+        return np.sqrt(np.minimum(_EVEN_DEPTH / np.arange(1, len(self.levels) - self._queue.servers + 1), 1))
+
+    def _tilted_runs(self, budget: float) -> tuple[Floats, Floats]:
+        """For each level from s on: the mean work of a tilted run that aims at it, and how many would get there."""
+        queue, kept = self._queue, self._kept()
+        visits = 1 + queue.load * (2 / (1 + queue.service.scv) - 1)
+        weighing = 1 if self._memoryless else 1 + min(queue.servers - 1, _MOST_LOOKED_AT) / 12
+        costs = visits * weighing * (np.cumsum(kept) + kept * 2 / self._log_c) + queue.servers
+        return costs, budget / costs * kept * self._escaping * math.exp(-self.spread)
+
+    def _add_climbs(self, guess: Floats, ceiling: int, budget: float) -> None:
+        queue, levels, j = self._queue, self.levels, np.arange(len(self.levels))
+        floor = int(np.flatnonzero(guess >= guess.max() - math.log(8)).max())
+        if ceiling <= floor:
+            return
+        busy = np.minimum(j + 1, queue.servers)
+        levels[:, walks.IMPORTANCE] = guess[floor] - guess[np.clip(j, floor, ceiling)]
+        # At light loads no number of copies would bring another arrival in time, so arrivals are hurried.
+        hurried = np.where(j < ceiling, busy / (2 * max(queue.service.scv, 1)), 0)
+        levels[:, walks.CLIMB_RATE] = np.maximum(hurried, queue.offered_load)
+        levels[:, walks.CLIMB_RATIO] = np.log(queue.offered_load / levels[:, walks.CLIMB_RATE])
+        rises = np.diff(levels[:, walks.IMPORTANCE]) + levels[:-1, walks.CLIMB_RATIO]
+        growth = np.exp(np.minimum(rises[floor:ceiling], 7))
+        cost = (growth + np.maximum(growth - 1, 0) * busy[floor:ceiling] / 2).sum() + floor / 2 + 1 / (1 - queue.load)
+        climbs = min(budget / self._plain / (cost * math.exp(guess[floor])), 100)
+        self.settings[[walks.FLOOR, walks.CLIMBS]] = floor, climbs
+        self.log_factor[floor + 1 :] = np.logaddexp(0, math.log(climbs) + levels[floor + 1 :, walks.IMPORTANCE])
+
+    def _add_tilted_runs(self, launches: float, depth: int) -> Floats:
+        """Returns the log of the number of runs that get to each level from s on, over those that get `depth` up."""
+        s, kept, margin = self._queue.servers, self._kept(), self._log_c / 2
+        # A run comes back from m levels up with a chance of c^−m, so thinning by c^(−m/2) adds little variance.
+        thinning = np.maximum(np.arange(1, kept.size + 1) - depth, 0) * margin - np.log(kept)
+        self.levels[s:, walks.THINNING] = thinning
+        self.settings[[walks.LAUNCHES, walks.MARGIN]] = launches, margin
+        self.settings[walks.LOG_ENTRY] = (s - 1) * self.pieces.log_entry
+        self.settings[walks.LOG_SCALE] = -s * self.pieces.log_weight
+        self.settings[walks.LOOK] = 0 if self._memoryless else min(_MOST_LOOKED_AT / s, 1)
+        return np.asarray(thinning[depth - 1] - thinning)
+
+    def _blend(self, log_visits: Floats, log_paths: Floats) -> Floats:
+        """Mix the two tallies of the levels from s on, in proportion to their samples. Returns the log of the sum."""
+        s, settings = self._queue.servers, self.settings
+        started = self.log_factor[s - 1] + math.log(settings[walks.LAUNCHES] * (settings[walks.LOOK] or 1))
+        weighed = settings[walks.LOG_SCALE] - settings[walks.LOG_ENTRY] - self.levels[s:, walks.THINNING]
+        tilted = started + weighed + np.arange(1, log_paths.size + 1) * self._log_c
+        total = np.logaddexp(log_visits, log_paths)
+        parts = np.array([log_visits - self.log_factor[s:], log_paths - tilted]) - total
+        self.log_factor[s:] = -parts.max(axis=0)
+        self.mix[:, s:] = np.exp(parts + self.log_factor[s:])
+        return np.asarray(total)

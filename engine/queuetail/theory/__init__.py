@@ -9,7 +9,7 @@ from queuetail.models.base import SolutionT
 from queuetail.theory import plain
 from queuetail.theory.solution import Solution
 
-METHODS = ("auto", "peng", "tijms")
+METHODS = ("auto", "peng", "tijms", "fit")
 
 
 def solve(
@@ -17,9 +17,12 @@ def solve(
 ) -> SolutionT:
     """The long-run probabilities π_0..π_max_j of the number in the system, with their geometric tail and means.
 
-    `auto` is exact for one server, and for phase-type service while its states are few enough; elsewhere it is
-    Tijms's approximation. `peng` and `tijms` ask for those formulas for several servers; for one server or
-    exponential service, every method returns the exact solution.
+    `auto` is exact for one server, for deterministic service, and for phase-type service while its states are few
+    enough. Any other law is solved by a matrix-exponential fit, refined until it converges or about a second is spent;
+    `seconds` allows more or less. Where that fails, as for thousands of servers, it is Tijms's approximation.
+
+    `fit` asks for the fit even where there is an exact method. `peng` and `tijms` ask for those formulas for several
+    servers; for one server or exponential service they return the exact solution.
     """
     check_model(queue)
     max_j = check_max_j(max_j)

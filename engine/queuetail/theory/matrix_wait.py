@@ -18,6 +18,7 @@ _STENCIL = 10
 _FIRST_STEP = 1 / 8  # of the fastest rate's time
 _MOST_DOUBLINGS = 90
 _DEEPEST = 1e7  # past e^(−this), the decay alone is right to every digit that matters
+_LOG_UNDERFLOW = -750.0
 _SETTLED = 1e-12
 _WIDEST_BASIS = 600.0  # in logarithms
 
@@ -43,7 +44,7 @@ class MatrixWait:
     @cached_property
     def table(self) -> tuple[Floats, Floats]:
         """Times u, and the logarithm of what multiplies the decay there, as far as it is positive and still changes."""
-        step = _FIRST_STEP / max(float(np.abs(np.diag(self.S)).max()), self.decay)
+        step = _FIRST_STEP / max(float(np.abs(self.S).sum(axis=1).max()) / 2, self.decay)
         power, log_power = self._rescaled(_small_exponential(self.S * step), 0.0)
         rows, log_rows = self.start[None, :] / (self.start @ self.end), np.zeros(1)
         times, values = [np.zeros(1)], [np.zeros(1)]
@@ -55,7 +56,7 @@ class MatrixWait:
             good = int(np.append(heights > 0, False).argmin())
             times.append(step * (len(rows) + np.arange(good)))
             values.append(log_later[:good] + np.log(heights[:good]))
-            if good < len(rows) or (len(rows) == _ROWS and self._is_over(later, times[-1][-1])):
+            if good < len(rows) or (len(rows) == _ROWS and self._is_over(later, times[-1][-1], values[-1][-1])):
                 break
             rows, log_rows = np.vstack([rows, later]), np.append(log_rows, log_later)
             if len(rows) > _ROWS:
@@ -71,7 +72,9 @@ class MatrixWait:
         top = max(float(np.abs(power).max()), 1e-300)
         return power / top, log_power + math.log(top)
 
-    def _is_over(self, rows: Floats, time: float) -> bool:
+    def _is_over(self, rows: Floats, time: float, value: float) -> bool:
+        if self.decay == 0:
+            return value < _LOG_UNDERFLOW
         # Without cancellation, even the rarest state may yet come to rule, and each is watched by itself.
         scale = np.abs(rows[-1]) if rows[-1].min() >= 0 else np.abs(rows[-1]).max()
         return self.decay * time > _DEEPEST or bool((np.abs(rows[-1] - rows[0]) <= _SETTLED * scale + 1e-290).all())

@@ -1,0 +1,126 @@
+"""M/G/s for any service law, by a matrix-exponential fit.
+
+The algebra of phase-type service needs only Ḡ(t) = α e^(Tt) 1, and not that α and T be probabilities and rates. `modes`
+finds such a form, `excitations` the states that matter, `chain` solves on them, and `ladder` does so with ever more
+states and compares. `far_tail` takes over where the fit can no longer be believed.
+"""
+
+import math
+
+import numpy as np
+
+from queuetail.compiled import Floats
+from queuetail.laws.numerics.quadrature import log_sum
+from queuetail.models import Queue
+from queuetail.theory import decay
+from queuetail.theory.fit import far_tail
+from queuetail.theory.fit.attempt import Attempt, levels_to_settle
+from queuetail.theory.fit.ladder import Verdict, climb, distance, spread
+from queuetail.theory.fit.wait import FittedWait
+from queuetail.theory.solution import Solution, Tail, rounding_error
+
+NAME = "matrix-exponential fit"
+SECONDS = 0.7  # by default; with what is not counted, about one in all
+_WORST_CONSTANT = 0.05
+_WORST_MEAN = 0.2
+_LEAST_ERROR = 1e-11
+_NO_CONSTANT = "K is not given: the fit cannot follow π_j to the depth at which it nears K·c^(−j)."
+_NO_MEANS = "The means are not given: they are finite, but rest on services too long and rare for the fit."
+_INFINITE_MEANS = "The means are infinite: long services overload the other servers too often."
+
+
+def solve(queue: Queue, max_j: int, seconds: float | None = None, *, worst: float = math.inf) -> Solution | None:
+    """None if the fit fails, or if it cannot give π_s and the likelier levels to within `worst`."""
+    root = decay.find_root(queue.service, queue.load)
+    log_c, servers = root.log_c if root else 0.0, queue.servers
+    with np.errstate(all="ignore"):  # an attempt that diverges is found by its result
+        verdict = climb(queue, root, seconds or SECONDS)
+        if verdict is None:
+            return None
+        count = max(max_j + 2, servers + levels_to_settle(servers) + 1)
+        scaled, error = _levels(queue, verdict, count)
+        if not error[servers] < min(worst, far_tail.WORST):
+            return None
+        waiting = np.maximum(np.arange(count) - servers, 0)
+        log_pi = _within_total(scaled - log_c * waiting, error, servers, verdict.best.chain.log_p_wait)
+        rounding = rounding_error(queue, log_pi, per_level=1e-13) + _LEAST_ERROR
+        wait_error = _spread_of([attempt.chain.log_p_wait for attempt in verdict]) + rounding[servers]
+        mean_in_queue, means = _mean(queue, verdict, rounding[servers])
+        relative_error = np.expm1(np.minimum(error, far_tail.WORST)) + rounding
+    best = verdict.best
+    if root is None:
+        tail = Tail(note=decay.why_no_root(queue.service))
+    elif best.limit and error[servers + levels_to_settle(servers)] < _WORST_CONSTANT:
+        tail = Tail(log_c, float(best.curve[-1]) + servers * log_c)
+    else:
+        tail = Tail(log_c, note=_NO_CONSTANT)
+    return Solution(
+        queue,
+        method=NAME,
+        description=(
+            f"Not exact, but with an estimate of its error: the solution for a matrix-exponential fit of order "
+            f"{best.order} to the service law, with {best.states:,} states a level. {means}"
+        ),
+        exact=False,
+        p_wait=math.exp(best.chain.log_p_wait),
+        mean_in_queue=mean_in_queue,
+        _log_pi=log_pi[: max_j + 2],
+        _tail=tail,
+        _error=relative_error[: max_j + 2],
+        _log_wait_exceeds=(wait := FittedWait(queue, verdict, log_c, wait_error)).log_exceeds,
+        _wait_error=wait.error,
+    )
+
+
+def _levels(queue: Queue, verdict: Verdict, count: int) -> tuple[Floats, Floats]:
+    """log π_j with the true decay taken out above s, and its error."""
+    best, servers = verdict.best, queue.servers
+    scaled, *others = (attempt.log_scaled(count) for attempt in verdict)
+    error = spread(*(distance(scaled, other, queue) for other in others))
+    if best.limit:
+        beyond = np.arange(count) - (servers + best.limit.start)
+        error += best.limit.slope * np.clip(beyond, 0, best.limit.start + 1)
+    known = servers + max(int(np.append(error[servers:] < far_tail.LOST, False).argmin()), 1)
+    if known < count:
+        scaled[known:], doubt = _continuation(queue, best, scaled[servers:known], count - known)
+        error[known:] = max(far_tail.LOST, error[servers]) + doubt
+    return scaled, error
+
+
+def _continuation(queue: Queue, best: Attempt, curve: Floats, count: int) -> tuple[Floats, Floats]:
+    last, beyond = curve.size - 1, np.arange(1.0, count + 1)
+    before = int(0.9 * last)
+    slope = float(curve[-1] - curve[before]) / (last - before) if last else math.log(queue.load) + best.log_c
+    if best.log_c:
+        change, doubt = far_tail.flattened(beyond, min(slope, 0), curve.size)
+        return curve[-1] + change, np.maximum(doubt, abs(slope) * beyond)
+    jumps = far_tail.log_long_services(queue, last + np.arange(1.0, count + 2), exactly=True)
+    return far_tail.heavy(beyond, curve[-1], min(slope, -1e-9), jumps[1:], jumps[0])
+
+
+def _within_total(log_pi: Floats, error: Floats, servers: int, log_p_wait: float) -> Floats:
+    """If the levels from s on hold more than P(wait), the excess comes off each in proportion to its doubt."""
+    doubt = np.minimum(error[servers:], 1) + 1e-300
+    for _ in range(50):
+        shares = np.exp(log_pi[servers:] - log_p_wait)
+        excess = log_sum(log_pi[servers:]) - log_p_wait
+        if not excess > 1e-13:
+            break
+        log_pi[servers:] -= doubt * min(excess * shares.sum() / (shares @ doubt), 1e3)
+    return np.minimum(log_pi, 0)
+
+
+def _spread_of(values: list[float]) -> float:
+    gaps = np.nan_to_num(np.abs(np.array(values[1:]) - values[0]), nan=np.inf)
+    return float(spread(gaps[:1], gaps[1:])[0])
+
+
+def _mean(queue: Queue, verdict: Verdict, rounding: float) -> tuple[float, str]:
+    """The mean number waiting, and what there is to say of it."""
+    if not far_tail.has_finite_mean(queue):
+        return math.inf, _INFINITE_MEANS
+    means = [attempt.mean_in_queue for attempt in verdict]
+    error = _spread_of([float(np.log(mean + 1e-300)) for mean in means]) + rounding
+    if not error < _WORST_MEAN:
+        return math.nan, _NO_MEANS
+    return means[0], f"The mean wait has a relative error of about {error:.0e}."

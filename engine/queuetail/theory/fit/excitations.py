@@ -1,0 +1,94 @@
+"""The states of the busy servers that matter most: how many are in each mode other than mode 0.
+
+All the states of s servers with m modes number C(m + s − 1, s). But a state counts about as much as the product of its
+servers' weights, and those fall geometrically. So a few hundred states reach twenty modes, whatever the number of
+servers. With every state the set holds those that have one server fewer out of mode 0. They are sorted by the number of
+such servers, so the states of k busy servers are the first of one list.
+"""
+
+import numpy as np
+from scipy import special
+
+from queuetail.compiled import Floats, Ints
+from queuetail.theory.fit.modes import Modes
+
+_LEAST_COST = 0.05
+TUNE = {"kap": 1.0, "cap": 1e9, "pw": 1.0}
+
+
+def choose_states(modes: Modes, servers: int, count: int) -> Ints:
+    """The best `count` states or all there are, as rows of counts. Their modes end where the list may be cut."""
+    weights = modes.weights
+    while True:
+        states = _cheapest(weights, servers, count)
+        used = int(states.any(axis=0).nonzero()[0].max(initial=-1)) + 1
+        if modes.usable[used]:
+            return states[np.argsort(states.sum(axis=1), kind="stable"), :used]
+        weights = weights[: np.flatnonzero(modes.usable[:used])[-1]]
+
+
+def _cheapest(weights: Floats, servers: int, count: int) -> Ints:
+    """Costs add up over the modes and rise with each count, so the best states can be found one mode at a time."""
+    states, costs = np.zeros((1, 0), np.int64), np.zeros(1)
+    k = np.arange(1, min(servers, count) + 1)
+    for mode, weight in enumerate(weights):
+        steps = np.maximum(-np.log(TUNE["kap"] * weight * (np.minimum(servers + 1 - k, TUNE["cap"]) / k) ** TUNE["pw"]), _LEAST_COST * (mode + 1))
+        own = np.append(0, np.cumsum(steps))
+        own = own[own <= costs[-1]] if costs.size == count else own
+        if own.size == 1:
+            break
+        parents, added = np.nonzero(states.sum(axis=1)[:, None] + np.arange(own.size) <= servers)
+        costs = costs[parents] + own[added]
+        best = np.argsort(costs, kind="stable")[:count]
+        states, costs = np.column_stack([states[parents[best]], added[best]]), costs[best]
+    return states
+
+
+class Blocks:
+    """The blocks of the chain's generator on those states, with time in mean gaps between arrivals.
+
+    Each state is scaled by the root of its number of arrangements, which keeps the blocks balanced.
+    """
+
+    def __init__(self, modes: Modes, states: Ints, servers: int, offered_load: float, damping: float) -> None:
+        size, count = states.shape
+        self._excited = states.sum(axis=1)
+        self._sizes = np.searchsorted(self._excited, np.arange(servers + 1), side="right").tolist()
+        self._rate = 1 / offered_load
+        # Entry (p, i) of `joined` is state p with one more server in mode i + 1, or −1 if that is not in the set.
+        places = {row: place for place, row in enumerate(map(bytes, states))}
+        child, mode = np.nonzero(states)
+        parent = np.array([places[bytes(row)] for row in states[child] - np.eye(count, dtype=np.int64)[mode]], int)
+        joined = np.full((size, count), -1)
+        joined[parent, mode] = child
+        number = states[child, mode]
+        scale = np.sqrt(number / (servers - self._excited[parent]))
+
+        self.starts, self._exits = np.eye(size), np.zeros((size, size))
+        self.starts[parent, child] = modes.alpha[mode + 1] * scale
+        self._exits[child, parent] = self._rate * modes.exits[mode + 1] * number / scale
+        pair, target = np.nonzero(joined[parent] >= 0)
+        onto = joined[parent[pair], target]
+        rates = modes.T[mode[pair] + 1, target + 1] * np.sqrt(number[pair] * states[onto, target]) * self._rate
+        self._moves = -self._exits - np.eye(size)
+        np.add.at(self._moves, (child[pair], onto), rates)
+        self._moves += self._rate * self._excited[:, None] * self.starts
+        inner = modes.T[: count + 1, : count + 1]
+        speeds = np.sqrt(np.abs(inner * inner.T).sum(axis=1))[1:]
+        costs = special.gammaln(states + 1).sum(axis=1) - states @ np.log(servers * modes.weights[:count])
+        self._moves -= np.diag(damping * self._rate * np.exp(costs - costs.max()) * (states @ speeds))
+
+    def size(self, busy: int) -> int:
+        return int(self._sizes[busy])
+
+    def within(self, busy: int) -> Floats:
+        """The rates within a level, less those of leaving it."""
+        kept = slice(self._sizes[busy])
+        return self._moves[kept, kept] - (self._rate * busy) * self.starts[kept, kept]
+
+    def departures(self, busy: int) -> Floats:
+        """The rates from `busy` servers to one fewer."""
+        fewer = self._sizes[busy - 1]
+        block = self._exits[: self._sizes[busy], :fewer].copy()
+        block.ravel()[: fewer * fewer : fewer + 1] = self._rate * (busy - self._excited[:fewer])
+        return block

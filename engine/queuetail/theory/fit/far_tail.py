@@ -1,0 +1,76 @@
+"""Where a fitted tail hands over to what is known of the true one.
+
+A curve here is the logarithm of a probability against x, a number of waiting customers, with the true geometric decay
+taken out if there is one. The length of the queue and the wait are treated alike.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from queuetail.compiled import Floats
+from queuetail.models import Queue
+
+_SPANS = (0.1, 0.25, 0.5)
+_LEVEL = 0.01  # of the decay: a curve that never gets this flat has not shown its limit
+LOST = 0.5  # the error in a logarithm past which a fitted value is given up
+WORST = 690.0  # the largest error in a logarithm that can be stated as a relative one
+
+
+class Limit(NamedTuple):
+    start: int  # from where the curve is to be constant
+    slope: float  # how far from constant it still was
+
+
+def find_limit(x: Floats, curve: Floats, decay: float) -> Limit | None:
+    """The fit's own c is a little off, so its curve never becomes quite flat. It is cut where it comes nearest."""
+    near = np.flatnonzero(x + _SPANS[-1] * (x + 8) <= x[-1])
+    if not near.size:
+        return None
+    spans = np.outer(_SPANS, x[near] + 8)
+    slopes = (np.abs(np.interp(x[near] + spans, x, curve) - curve[near]) / spans).max(axis=0)
+    start = int(np.argmax(slopes <= 1.5 * slopes.min() + 1e-14))
+    still_falling = start > 0.5 * near.size and slopes[start] > 1e-13 and x[start] > 0.4 * x[near[-1]]
+    return None if still_falling or slopes[start] > _LEVEL * min(decay, 1) else Limit(start, float(slopes[start]))
+
+
+def flattened(beyond: Floats, slope: float, reach: float) -> tuple[Floats, Floats]:
+    """With a c: the change of a curve whose last slope dies away over `reach`, and how wrong that may be."""
+    return -slope * reach * np.expm1(-beyond / reach), abs(slope) * np.minimum(beyond, 1e100)
+
+
+def heavy(beyond: Floats, last: float, slope: float, jumps: Floats, last_jumps: float) -> tuple[Floats, Floats]:
+    """Without a c: the curve falls on at its last slope until long services take over, and how wrong that may be."""
+    falling = last + slope * np.minimum(beyond, 1e100)
+    values = np.maximum(falling, jumps + min(last - last_jumps, 0))
+    return values, np.maximum(last - values, values - falling)
+
+
+def log_long_services(queue: Queue, waiting: Floats, *, exactly: bool) -> Floats:
+    """Roughly, the log probability that a few very long services have left more than so many waiting, or `exactly` so.
+
+    With a = λE[Y], the services with more than t to go are Poisson(aḠ_e(t)) in number. When they leave k < a servers to
+    the rest, the line grows by a − k in a mean service time.
+    """
+    law, a = queue.service, queue.offered_load
+    most = math.ceil(a) - 1
+    total = np.full(waiting.size, -np.inf)
+    for working in range(most, max(most - 3, -1), -1):
+        held, speed = queue.servers - working, a - working
+        t = np.clip(waiting / speed * law.mean, 1e-9 * law.mean, 1e200)
+        log_excess = law.log_excess_survival(t)
+        term = held * (math.log(a) + log_excess) - math.lgamma(held + 1) - math.log(max(most + 1 - a, 0.1))
+        if exactly:
+            term += math.log(held / speed) + law.log_survival(t) - log_excess
+        total = np.fmax(total, term)
+    return np.maximum(total, -1e300)
+
+
+def has_finite_mean(queue: Queue) -> bool:
+    """The shortest of the long services that it takes to overload the queue must have a finite mean remainder."""
+    law = queue.service
+    if law.scv < math.inf:
+        return True
+    far, farther = law.log_excess_survival(law.mean * np.array([1e20, 1e21]))
+    return bool((queue.servers + 1 - math.ceil(queue.offered_load)) * (far - farther) > (1 + 1e-9) * math.log(10))

@@ -1,0 +1,143 @@
+"""A service law as Ḡ(t) ≈ α e^(Tt) e_0, in a basis whose modes come in order of importance.
+
+With A = γ(γI − T)^(−1), the probability of k or more Poisson(γ) arrivals during a service is α A^k e_0. That sequence,
+weighted by r^k so that the deep tail counts, is realised as a large linear system and projected onto a few modes.
+
+Mode 0 is the state of a server met at a random moment, and it alone carries probability. Keeping it makes the mean exact
+at every order. The others are the leading singular vectors of what is left of the Hankel matrix, so each order extends
+the one before, and a server is seldom far from mode 0.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from queuetail.compiled import Bools, Floats
+from queuetail.laws import Law
+from queuetail.theory.decay import Root
+from queuetail.theory.fit.realisation import System, realise
+
+_MOST_MODES = 40
+_NOISE = 1e-14
+_INSTANT = 1e-12  # of the mean: a shorter service is taken as none at all
+_FIRST_TERMS = 256
+_STEEPEST_TILT = 1e12  # past this, the weighted sequence's start is lost in the rounding of its peak
+
+
+class Recipe(NamedTuple):
+    """One way to choose the modes. Different ones err differently, which keeps the estimate of the error honest."""
+
+    rate: float  # γ − θ, in services per mean time
+    terms: int  # of the sequence, at most
+    summed: bool  # whether the right-hand modes are sought among the running sums of the left-hand ones
+    stiffness: float  # how far the modes are ranked by their rates as well as their sizes
+    lateness: float  # the power of the time by which late parts of the law are stressed
+    damping: float = 0.0  # of the least important states, where the cut-off can set off an oscillation
+
+
+@dataclass(frozen=True)
+class Modes:
+    """The services that take any time, in units of their mean. So α_0 = 1, row 0 of T is −α, and column 0 is −exits."""
+
+    T: Floats
+    weights: Floats  # the importance of each mode after mode 0
+    usable: Bools  # whether the modes up to each one make a law that decays as it should
+    lasting: float  # the share of the services that take any time
+    terms: int  # how many arrival tails were computed
+
+    @property
+    def alpha(self) -> Floats:
+        return -self.T[0]
+
+    @property
+    def exits(self) -> Floats:
+        return -self.T[:, 0]
+
+
+def find_modes(law: Law, load: float, root: Root | None, recipe: Recipe) -> Modes | None:
+    """None if rounding leaves nothing of the law."""
+    lasting = math.exp(law.log_survival(np.array([_INSTANT * law.mean]))[0])
+    unit = law.mean / lasting
+    if root:
+        theta, total = law.theta(root.stretch), 1 / load
+    elif law.abscissa:
+        theta, total = law.abscissa, math.exp(law.transform(law.max_stretch).log_value)
+    else:
+        theta, total = 0.0, 1.0
+    if total > _STEEPEST_TILT:
+        return None
+    theta *= unit
+    gamma = recipe.rate + theta
+    r = 1 + theta / gamma
+    terms = _FIRST_TERMS
+    while True:
+        log_tails = law.log_arrival_tails(gamma / unit, terms - 1) - math.log(lasting)
+        sequence = np.exp(np.append(0, log_tails) + math.log(r) * np.arange(terms))
+        missing = 1 - sequence[1:].sum() / (r * gamma * total)
+        if terms >= recipe.terms or (sequence[-1] < 1e-17 and missing < 1e-11):
+            break
+        terms = min(4 * terms, recipe.terms) if law.abscissa else recipe.terms
+    if terms >= recipe.terms:
+        sequence = _ended(sequence, 1 + r * gamma * total)
+    T, weights = _project(realise(sequence), gamma, r, recipe)
+    usable = np.array([_decays(T[:order, :order], theta) for order in range(1, len(T) + 1)])
+    usable[0] = True
+    return Modes(T, _grouped(weights, usable), usable, lasting, terms)
+
+
+def _ended(sequence: Floats, total: float) -> Floats:
+    """A sequence that is too long, faded out. What that takes from its known total returns as one slow geometric."""
+    k = np.arange(8 * sequence.size) / (sequence.size / 4)
+    kept = special.erfc(4 * np.log(k + 1e-9)) / 2
+    faded = np.append(sequence, np.zeros(k.size - sequence.size)) * kept
+    shape, missing = (1 - kept) * np.exp(-k), total - faded.sum()
+    return np.asarray(faded + shape * (missing / shape.sum()) if missing > 1e-12 * total else faded)
+
+
+def _project(system: System, gamma: float, r: float, recipe: Recipe) -> tuple[Floats, Floats]:
+    """T and the singular values, by Petrov and Galerkin's method.
+
+    `mass` pairs left vectors with right ones, and `flow` pairs them through T; row and column 0 are mode 0's.
+    """
+    A, B, C = system.A / r, system.B, system.C
+    identity = np.eye(B.size)
+    left = np.vstack([np.linalg.solve((identity - A).T, C), system.hankel])
+    right = np.column_stack([B, identity if recipe.summed else identity - A])
+    mass = left @ A @ right
+    flow = gamma * (mass - left @ right)
+    flow[0] = -gamma * C @ right  # the same, without the cancellation of a long tail
+    mass, flow = _eliminated(mass, flow, 0)
+
+    stress = (1 + system.reach / gamma) ** recipe.lateness
+    U, values, V = np.linalg.svd(np.outer(stress, stress) * (mass - recipe.stiffness / gamma * flow)[1:, 1:])
+    count = min(int((values > _NOISE * max(values[0], 0.1)).sum()), _MOST_MODES - 1)
+    lefts, rights = np.eye(count + 1, len(mass)), np.eye(count + 1, len(mass))
+    lefts[1:, 1:] = U.T[:count] * stress / np.sqrt(values[:count, None])
+    rights[1:, 1:] = V[:count] * stress / np.sqrt(values[:count, None])
+    mass, flow = lefts @ mass @ rights.T, lefts @ flow @ rights.T
+    for mode in range(1, count + 1):
+        mass, flow = _eliminated(mass, flow, mode)
+    T = flow / np.diag(mass)[:, None]
+    return T / -T[0, 0], values[:count]
+
+
+def _eliminated(mass: Floats, flow: Floats, mode: int) -> tuple[Floats, Floats]:
+    """Both pairings, once the later modes are made to pair with this one as 0."""
+    later = np.arange(len(mass)) > mode
+    column, row = later * mass[:, mode] / mass[mode, mode], later * mass[mode] / mass[mode, mode]
+    mass, flow = mass - np.outer(column, mass[mode]), flow - np.outer(column, flow[mode])
+    return mass - np.outer(mass[:, mode], row), flow - np.outer(flow[:, mode], row)
+
+
+def _decays(T: Floats, theta: float) -> bool:
+    """Whether no part of the law outlasts the true tail of the queue."""
+    return bool(np.isfinite(T).all() and np.linalg.eigvals(T).real.max() < -theta)
+
+
+def _grouped(weights: Floats, usable: Bools) -> Floats:
+    """Modes between which the list cannot be cut share their importance."""
+    groups = np.cumsum(usable[:-1]) - 1
+    return np.asarray(np.exp(np.bincount(groups, np.log(weights))[groups] / np.bincount(groups)[groups]))

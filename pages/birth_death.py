@@ -1,5 +1,7 @@
 """Birth–death: how do M/M/1 and its relatives behave?"""
 
+from typing import cast
+
 import streamlit as st
 
 import queuetail as qt
@@ -14,13 +16,15 @@ from queuetail.planning.profit import profit_curve
 from queuetail.theory.rate_table import useful_depth
 
 st.title("Birth–death queues: one up, one down", anchor=False)
+st.html("<style>.st-key-card_states .qt-figure { height: 200px; }</style>")  # a row of states is low
 form = Form("birth_death", **birth_death_controls.DEFAULTS)
 settings = birth_death_controls.read(form)
 model, unit = settings.model, form.unit
+chain = cast("qt.BirthDeath", model)  # a queue that is not plain gives the same kinds of result
 
 with messages.refusals(), st.spinner("Solving… The very first start also compiles, for some seconds."):
     depth = useful_depth(model)
-    solution = cached.solve(model, depth)
+    solution = cached.solve(chain, depth)
 
 script = f"""
 import queuetail as qt
@@ -38,7 +42,7 @@ charts = [level_probabilities(solution, run, unit, log={settings.log}), state_di
 """
 
 results.headline(solution, unit)
-with progress.simulation(model, settings.customers, settings.seed) as run:
+with progress.simulation(chain, settings.customers, settings.seed) as run:
     chart_card(
         level_probabilities(solution, run, unit, log=settings.log),
         name="probabilities",

@@ -143,8 +143,8 @@ class BirthDeath(Model["FlowSolution", "TimedRun"]):
 def _check_rates(kind: str, symbol: str, first: int, given: object) -> tuple[float, ...]:
     if isinstance(given, str):
         text = given.strip().removeprefix("[").removesuffix("]").strip().removesuffix(",")
-        items: list[object] = list(text.split(",")) if text else []
-    elif isinstance(given, Iterable) and not isinstance(given, Mapping | Set | bytes) and getattr(given, "ndim", 1):
+        items: list[object] = [item.strip() for item in text.split(",")] if text else []
+    elif isinstance(given, Iterable) and not isinstance(given, Mapping | Set | bytes) and np.iterable(given):
         items = list(given)
     else:
         raise QueueError(f"The {kind} rates must be a list, such as [3, 2, 1/2], and are {quote(given)}.")

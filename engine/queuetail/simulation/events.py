@@ -106,7 +106,8 @@ def advance(
             sums[WAIT] += wait
             sums[WAITED] += 1
             sums[STARTED] += 1
-            bins[min(max((np.float64(wait).view(np.int64) >> _BIN_SHIFT) - _FIRST_BIN + 1, 0), bins.size - 1)] += 1
+            place = int(np.float64(wait).view(np.int64) >> _BIN_SHIFT) - _FIRST_BIN + 1
+            bins[min(max(place, 0), bins.size - 1)] += 1
         if by_table:
             service_left = services[service]
             service += 1

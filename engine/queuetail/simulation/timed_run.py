@@ -72,7 +72,7 @@ class TimedRun(Run):
         return cls(
             model,  # type: ignore[arg-type]
             *(customers, seed, counts[:-1], int(counts[-1]), *pi, *ratio, warning),
-            **_estimates(rules, tallies, times, trusted=not warning),
+            **_estimates(rules, tallies, times, trusted=not warning),  # type: ignore[arg-type]
             wait_times=wait_times * rules.unit,
             wait_exceeds=wait_exceeds,
         )
@@ -106,7 +106,9 @@ def _estimates(rules: Rules, tallies: list[Tally], times: Floats, *, trusted: bo
     def estimate(above: Floats, below: Floats, scale: float = 1.0, most: float = math.inf) -> Estimate:
         value, low, high, reliable = (column[0] for column in intervals.quotient(above[:, None], below[:, None]))
         low, high = (0.0, math.nan) if value == 0 else (low, np.minimum(high, most))
-        return Estimate(float(value) * scale, float(low) * scale, float(high) * scale, bool(reliable) and trusted)
+        # A share whose opposite was never seen has no scatter, and so no interval to trust.
+        sound = trusted and bool(reliable) and bool(value < most * (1 - 1e-12))
+        return Estimate(float(value) * scale, float(low) * scale, float(high) * scale, sound)
 
     estimates = {
         "blocking": estimate(lost, lost + served, most=1),

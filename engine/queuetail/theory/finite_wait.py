@@ -56,7 +56,7 @@ class _FixedServices:
                 j, share = int(whole) + 1, (self.length - rest) / self.length
                 log_b = Deterministic(value=1).log_arrival_tails(self.load * share, j)
                 out[i] = np.logaddexp(log_more[j + 1], log_sum(log_starts[:j] + log_b[::-1]))
-        return np.minimum(out, 0)
+        return out
 
 
 class _PhasedServices(ChainWait):

@@ -38,6 +38,7 @@ def solve(queue: Queue, max_j: int) -> FlowSolution:
     log_x = departure_chain.log_weights(log_f, log_b, math.log(-math.expm1(log_b[0])))
     log_pi = np.minimum(log_x - log_x[0] + log_idle, 0)
     tail = _tail(law, first, rate, log_idle)
+    wait = FirstServiceWait(Queue(rate, law), first, math.log(busy))
     return FlowSolution(
         queue,
         method="exact M/F,G/1 recursion",
@@ -50,7 +51,8 @@ def solve(queue: Queue, max_j: int) -> FlowSolution:
         _log_pi=log_pi,
         _tail=tail,
         _error=rounding_error(queue, log_pi, per_level=1e-14),
-        _log_wait_exceeds=FirstServiceWait(Queue(rate, law), first, math.log(busy)),
+        _log_wait_exceeds=wait,
+        _wait_error=wait.error,
         throughput=rate,
         mean_busy_servers=busy,
         mean_idle_period=1 / rate,

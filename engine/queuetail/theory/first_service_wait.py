@@ -18,7 +18,7 @@ from queuetail.laws import Law
 from queuetail.laws.numerics.quadrature import adapt, log_sum
 from queuetail.models.queue import Queue
 from queuetail.theory import plain
-from queuetail.theory.stepped_wait import NoFormula
+from queuetail.theory.solution import LN10, Solution
 
 _NOISE = 1e-9  # P(W' > t) is not smooth beyond this
 _MOST_KINKS = 200
@@ -32,12 +32,19 @@ class FirstServiceWait:
     log_p_wait: float
 
     def __call__(self, t: Floats) -> Floats:
-        return self.log_p_wait + np.array([min(self._log_exceeds(time), 0) for time in t.tolist()])
+        return np.array([self.log_p_wait + min(self._log_exceeds(time), 0) for time in t.tolist()])
+
+    def error(self, t: Floats) -> Floats:
+        """The quadrature's own, and the worst of the plain queue's up to t."""
+        plain_error = self._plain.wait_relative_error(t[:, None] * np.linspace(0.125, 1, 8))
+        return np.asarray(_NOISE + plain_error.max(axis=1))
 
     @cached_property
-    def _log_plain(self) -> Callable[[Floats], Floats]:
-        known = plain.solve(self.plain_queue, 0, "auto", None)._log_wait_exceeds
-        return known or NoFormula("The distribution of the wait has no formula here for this service law. Simulate it.")
+    def _plain(self) -> Solution:
+        return plain.solve(self.plain_queue, 0, "auto", None)
+
+    def _log_plain(self, t: Floats) -> Floats:
+        return self._plain.log10_p_wait_exceeds(t) * LN10
 
     def _log_exceeds(self, t: float) -> float:
         service, first = self.plain_queue.service, self.first

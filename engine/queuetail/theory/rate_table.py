@@ -28,7 +28,7 @@ def solve(model: BirthDeath | Queue, max_j: int) -> FlowSolution:
     log_pi, log_mass = log_probabilities(rates)
     # The last row stands for all that repeat it, which lie this far above it on average.
     further = births[-1] / (deaths[-1] - births[-1]) if endless else 0.0
-    n, mass = np.append(np.arange(last), last + further), np.exp(log_mass)
+    n, mass = np.arange(last + 1.0), np.exp(log_mass)
 
     with np.errstate(divide="ignore"):
         log_arrivals = log_mass + np.log(births)
@@ -42,14 +42,14 @@ def solve(model: BirthDeath | Queue, max_j: int) -> FlowSolution:
         shown = np.append(log_pi, log_pi[-1] - log_c * np.arange(1, max_j + 2 - last))[: max_j + 2]
     else:
         tail, shown = no_tail(last), to_depth(log_pi, max_j)
-    distance = np.abs(np.arange(shown.size) - np.argmax(log_pi)) + float(mass @ np.abs(n - np.argmax(log_pi)))
+    distance = np.abs(np.arange(shown.size) - np.argmax(log_pi)) + float(mass @ np.abs(n - np.argmax(log_pi))) + further
     return FlowSolution(
         model,  # type: ignore[arg-type]
         method="exact birth-death",
         description="Exact: the number in the system is a birth–death chain.",
         exact=True,
         p_wait=min(float(np.exp(log_waiting).sum()), 1.0),
-        mean_in_queue=float(mass @ np.maximum(n - servers, 0)),
+        mean_in_queue=float(mass @ np.maximum(n - servers, 0) + mass[-1] * further),
         _log_pi=shown,
         _tail=tail,
         _error=EPSILON * (4 * distance + 16 * np.abs(shown) + 16),

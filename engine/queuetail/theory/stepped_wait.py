@@ -45,11 +45,11 @@ class SteppedWait:
             ratio, k = self.onward / self.rate, listed.size
             rest = self.log_more_steps[-1] - k * math.log(ratio) - steps * ((self.rate - self.onward) / self.rate)
             out = np.logaddexp(out, rest + log_lower_gamma(float(k), ratio * steps) if k else rest)
-        return np.minimum(out, 0)
+        return out
 
 
 class ChainWait(ABC):
-    """A wait that ends when a Markov chain is absorbed. Its steps are the ticks of a clock as fast as its fastest state.
+    """A wait that ends when a Markov chain is absorbed. Its steps are ticks at the rate of its fastest state.
 
     They are followed only as far as the longest wait asked about needs, and kept.
     """

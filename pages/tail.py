@@ -23,9 +23,9 @@ from queuetail import figures
 from queuetail.models.queue import NoFormulaError
 
 st.title("How long does the queue get, and how rarely?", anchor=False)
-form = Form("tail", **variations.DEFAULTS, **runs.DEFAULTS, pins="")
+form = Form("tail", **variations.DEFAULTS, **runs.DEFAULTS, **busy.DEFAULTS, pins="")
 with form.sidebar():
-    controls.queue(form, limited=variations.is_limited(form))
+    controls.queue(form, show_load=not form["population"].strip(), limited=bool(form["capacity"].strip()))
     scenario = controls.effort(form)
     variations.controls(form)
 max_j, unit = scenario.max_j, form.unit
@@ -57,7 +57,7 @@ with plan.running() as run:
     compared = pins.show(form, solution, max_j)
     chart_card(ratio, name="ratio", caption=words.about_ratio(solution))
     refine.show(form, plan, run)
-    busy.show(queue, solution, run, unit)
+    busy_lines = busy.show(form, queue, solution, run, scenario)
     words.method(solution, run, peng)
     table.show(solution, run, max_j)
-    exports.show(scripts.tail(plan, solution is not None, compared, unit))
+    exports.show(scripts.tail(plan, solution is not None, compared, unit) + "\n" + busy_lines)

@@ -6,18 +6,24 @@ import streamlit as st
 
 import queuetail as qt
 from _parts import cached, summary
+from _parts.form import Form
+from _parts.links import Scenario
 from queuetail import numerals, units
 from queuetail.figures.estimates import AnyRun
 from queuetail.simulation.timed_run import TimedRun
 from queuetail.theory.busy_period import busy_period
 
 
-def show(queue: qt.Queue, solution: qt.Solution | None, run: "AnyRun | None", unit: str) -> None:
+DEFAULTS: dict[str, str] = {}
+
+
+def show(form: Form, queue: qt.Queue, solution: qt.Solution | None, run: "AnyRun | None", scenario: Scenario) -> str:
     with st.container(key="busy"):
         if solution is not None and queue.servers == 1:
-            _theory(queue, unit)
+            _theory(queue, form.unit)
         if isinstance(run, TimedRun):
             _beside_simulation(solution, run)
+    return ""
 
 
 def _theory(queue: qt.Queue, unit: str) -> None:

@@ -40,7 +40,7 @@ def adopt(arrival_rate: float, service: qt.Law, servers: int, unit: str = "") ->
 def queue(form: Form, *, show_load: bool = True, limited: bool = False) -> Scenario:
     """While a control holds a bad value this is the last good scenario, and the page ends with the sidebar.
 
-    A queue that is `limited`, in room or in population, is stable at any load.
+    A queue that is `limited` in room is stable at any load.
     """
     state = st.session_state
     link = address.incoming()

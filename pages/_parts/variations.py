@@ -10,10 +10,6 @@ from _parts.links import Scenario
 DEFAULTS = {"capacity": "", "population": "", "first_service": ""}
 
 
-def is_limited(form: Form) -> bool:
-    return bool(form["capacity"].strip() or form["population"].strip())
-
-
 def controls(form: Form) -> None:
     with st.container(horizontal=True, wrap=False):
         form.text(

@@ -50,7 +50,9 @@ class LogAxis:
         if self.deep:
             return title | {"tickprefix": "10<sup>", "ticksuffix": "</sup>", "tickformat": "~f"}
         span = self.high - self.low
-        ticks = {"dtick": _round_step(span / 8)} if span > 2.5 else {"minorloglabels": "complete"}
+        ticks: Spec = {"dtick": _round_step(span / 8)}
+        if span <= 2.5:  # 1, 2, 5, 10; or Plotly's even steps, within one decade
+            ticks = {"minorloglabels": "complete", "tickformat": ".4~g"} | ({"dtick": "D2"} if span > 0.9 else {})
         return title | {"type": "log", "exponentformat": "power", "minexponent": 2} | ticks
 
 

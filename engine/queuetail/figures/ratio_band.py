@@ -21,7 +21,9 @@ def ratio_band(solution: Solution, run: "AnyRun | None" = None, peng: Solution |
     """The solution's ratio, its limit 1/c, Peng's ratio if given, and the simulated ratio inside its band."""
     size = solution.max_j + 1
     low, high = ratio_range(solution, run, [] if peng is None else [peng.ratio])
-    traces = solution_curves(solution, solution.ratio, ratio_curve)
+    # The last level of a finite queue has no next one.
+    ends = solution.max_j == solution.queue.highest_level
+    traces = solution_curves(solution, np.append(solution.ratio[:-1], np.nan) if ends else solution.ratio, ratio_curve)
     columns = {"ratio": solution.ratio}
     if solution.decay_ratio is not None:
         columns["decay_ratio"] = np.full(size, solution.decay_ratio)
@@ -30,7 +32,7 @@ def ratio_band(solution: Solution, run: "AnyRun | None" = None, peng: Solution |
         columns["peng_ratio"] = peng.ratio
         traces.append(ratio_curve(peng.ratio, **style.PENG_CURVE))
     if run is not None:
-        traces += estimates.ratio_marks(run, size, low, high)
+        traces += estimates.ratio_marks(run, size - ends, low, high)
         columns |= tables.simulated(run.columns(), size, only=("counts", "ratio"))
     figure = go.Figure(traces, ratio_layout(solution.max_j, low, high))
     return Chart(figure, TITLE, describe(solution.queue, run, unit), tables.with_levels(columns))
@@ -46,7 +48,9 @@ def ratio_layout(max_j: int, low: float, high: float) -> Spec:
     return style.layout(max_j, y_axis)
 
 
-def ratio_range(solution: Solution, run: "AnyRun | None", others: Sequence[Floats]) -> tuple[float, float]:
+def ratio_range(
+    solution: Solution, run: "AnyRun | None", others: Sequence[Floats], start: int = 0
+) -> tuple[float, float]:
     """Room for the theory and the reliable band. Below s the ratio starts at λE[Y], which must not flatten the tail."""
     ratio = np.nan_to_num(solution.ratio)
     ceiling = 1.5 * max(ratio[min(solution.queue.servers - 1, solution.max_j) :].max(), 1)

@@ -4,10 +4,16 @@ When a control changes or the user leaves, Streamlit raises an exception from th
 function to call with the share that is done, which then raises too. Results are kept for all users under their `key`.
 """
 
+import math
+import os
+import sys
+import threading
+import time
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any, Generic, TypeVar
+from weakref import WeakKeyDictionary
 
 import streamlit as st
 
@@ -20,6 +26,9 @@ Task = Callable[[Callable[[float], None]], _Result]
 
 _PATIENCE_SECONDS = 0.35  # a run this short is worth waiting for, to draw the figures only once
 _POLL_SECONDS = 0.1
+_LONG_SECONDS = 5.0
+
+_first_seen: WeakKeyDictionary[threading.Thread, float] = WeakKeyDictionary()
 
 
 def simulation(model: Model[Any, RunT], customers: int, seed: int) -> AbstractContextManager[RunT | None]:
@@ -104,6 +113,20 @@ class _Job(Generic[_Result]):
         return result if self._key is None else cached.store(self._key, result)
 
     def _report(self, share: float) -> None:
+        _let_long_runs_give_way()
         self._done = min(max(float(share), 0.0), 1.0)
         if self._cancelled:
             raise CancelledError
+
+
+def _let_long_runs_give_way() -> None:
+    """Lower the priority of the simulator's threads once they are old, so that pages and short runs go first."""
+    if sys.platform != "linux":  # elsewhere a priority belongs to the whole process
+        return
+    now = time.monotonic()
+    for thread in threading.enumerate():
+        simulating = thread.name.startswith("queuetail")
+        if simulating and thread.native_id and now > _first_seen.setdefault(thread, now) + _LONG_SECONDS:
+            _first_seen[thread] = math.inf
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, thread.native_id, 10)

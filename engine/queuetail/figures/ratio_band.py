@@ -55,6 +55,7 @@ def ratio_range(
     ratio = np.nan_to_num(solution.ratio)
     ceiling = 1.5 * max(ratio[min(solution.queue.servers - 1, solution.max_j) :].max(), 1)
     kept = np.flatnonzero((ratio <= ceiling) & (ratio > 0))  # it is 0 at the last level of a finite queue
+    kept = kept[kept >= start]
     values = [
         ratio[kept],
         np.array([solution.decay_ratio or ratio[-1] or ratio[-2]]),

@@ -44,7 +44,11 @@ def solution_line(solution: Solution) -> Spec:
     """The name and the line of a solution's curve."""
     if solution.exact:
         return {"name": "Exact solution", "line": EXACT}
-    return PENG_CURVE if solution.method == peng.NAME else {"name": solution.method, "line": APPROXIMATION}
+    return (
+        PENG_CURVE
+        if solution.method == peng.NAME
+        else {"name": solution.method[0].upper() + solution.method[1:], "line": APPROXIMATION}
+    )
 
 
 def simulated_marker(levels: int, seen: int, *, reliable: bool) -> Spec:

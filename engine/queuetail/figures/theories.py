@@ -12,6 +12,7 @@ from queuetail.figures.log_axis import LogAxis
 from queuetail.figures.ratio_band import ratio_curve, ratio_layout, ratio_range
 from queuetail.figures.style import Spec
 from queuetail.models import Queue
+from queuetail.theory import Solution
 from queuetail.theory.generating import generating_curve
 from queuetail.theory.rivals import Rivals
 
@@ -20,6 +21,12 @@ _LOOKS: dict[str, Spec] = {
     "tijms": {"name": "Tijms's approximation", "line": style.APPROXIMATION | {"width": 2.5}},
     "mms": {"name": "M/M/s", "line": style.APPROXIMATION | {"dash": "longdash", "width": 1.5}},
 }
+
+
+def _look(solution: Solution) -> Spec:
+    """An approximate solution keeps an approximation's dash, but must stand out from the formulas that it judges."""
+    look = style.solution_line(solution)
+    return look | {"line": look["line"] | {"color": style.EXACT["color"]}}
 
 
 def _drawn(rivals: Rivals) -> list[str]:
@@ -32,7 +39,7 @@ def formula_curves(rivals: Rivals, run: "AnyRun | None" = None) -> Chart:
     solution, size = rivals.solution, rivals.solution.max_j + 1
     curves = {key: rivals.formulas[key].log10_pi for key in _drawn(rivals)}
     axis = LogAxis.around(solution.log10_pi, *curves.values(), *estimates.trusted_log10(run, size))
-    traces = solution_curves(solution, solution.log10_pi, axis.curve)
+    traces = solution_curves(solution, solution.log10_pi, axis.curve, **_look(solution))
     columns = {"pi": solution.pi, "log10_pi": solution.log10_pi}
     for key, log10 in curves.items():
         traces.append(axis.curve(log10, **_LOOKS[key]))
@@ -48,8 +55,8 @@ def formula_curves(rivals: Rivals, run: "AnyRun | None" = None) -> Chart:
 def formula_ratios(rivals: Rivals, run: "AnyRun | None" = None) -> Chart:
     solution, size = rivals.solution, rivals.solution.max_j + 1
     ratios = {key: rivals.formulas[key].ratio for key in _drawn(rivals)}
-    low, high = ratio_range(solution, run, list(ratios.values()))
-    traces = solution_curves(solution, solution.ratio, ratio_curve)
+    low, high = ratio_range(solution, run, list(ratios.values()), start=min(solution.queue.servers - 1, size // 2))
+    traces = solution_curves(solution, solution.ratio, ratio_curve, **_look(solution))
     traces += [ratio_curve(ratio, **_LOOKS[key]) for key, ratio in ratios.items()]
     columns = {"ratio": solution.ratio} | {f"{key}_ratio": ratio for key, ratio in ratios.items()}
     if run is not None:
@@ -66,7 +73,7 @@ def formula_errors(rivals: Rivals) -> Chart:
     factors = {key: rivals.formulas[key].log10_pi - solution.log10_pi for key in _drawn(rivals)}
     right = np.zeros(solution.max_j + 1)
     axis = LogAxis.around(right, *factors.values())
-    traces, columns = solution_curves(solution, right, axis.curve), {}
+    traces, columns = solution_curves(solution, right, axis.curve, **_look(solution)), {}
     for key, log10 in factors.items():
         traces += solution_curves(solution, log10, axis.curve, **_LOOKS[key], legendgroup=key)
         with np.errstate(over="ignore"):

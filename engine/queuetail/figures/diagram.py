@@ -20,7 +20,7 @@ from queuetail.figures.diagram_geometry import Oval, Points
 from queuetail.figures.style import Spec
 
 _LONGEST_LINE = 14
-_LEAST_HEIGHT = 11  # in radii of a node: it keeps a small diagram from swelling to fill its card
+_LEAST_HEIGHT = 7  # in radii of a node: it keeps a small diagram from swelling to fill its card
 _CARD = (820, 380)  # pixels, on a laptop
 _RADIUS = 21  # the pixels that a node's radius needs for type of full size
 
@@ -31,6 +31,7 @@ class Node:
     hover: str = ""
     colour: str | None = style.EXACT["color"]  # as #RRGGBB; None leaves the label bare, without an outline
     legend: str = ""  # what the colour stands for, if the figure should say
+    bold: bool = False  # a thick outline, which shows in greyscale too
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,10 @@ def graph(nodes: Sequence[Node], arrows: Sequence[Arrow]) -> Any:
     """Any nodes: a row if every arrow joins neighbours, and otherwise a ring. About a dozen can be read."""
     if all(abs(arrow.source - arrow.target) <= 1 for arrow in arrows):
         return row(nodes, arrows)
+    return ring(nodes, arrows)
+
+
+def ring(nodes: Sequence[Node], arrows: Sequence[Arrow]) -> Any:
     return draw(nodes, arrows, geometry.ring(len(nodes), spacing(nodes, arrows) * (1.5 if len(nodes) < 6 else 1.1)))
 
 
@@ -83,19 +88,25 @@ def draw(nodes: Sequence[Node], arrows: Sequence[Arrow], places: Sequence[comple
         _lines((head for _, head in parts), line=pen | {"width": 0.5}, fill="toself", fillcolor=style.NEUTRAL),
         *_outlines(nodes, ovals),
         _texts(labels, [arrow.label for arrow in arrows], [arrow.hover for arrow in arrows], font),
-        _texts(ovals, [_clipped(node.label) for node in nodes], [node.hover for node in nodes], font),
+        _texts(ovals, [clipped(node.label) for node in nodes], [node.hover for node in nodes], font),
     ]
     layout = style.axes(_axis(extent.real, width), _axis(extent.imag, height) | {"scaleanchor": "x"})
     has_legend = any(node.legend for node in nodes)
     margin = {"l": 5, "r": 5, "t": 35 if has_legend else 5, "b": 5}
     legend = layout["legend"] | {"itemclick": False, "itemdoubleclick": False}
     changes = {"hovermode": "closest", "showlegend": has_legend, "legend": legend, "margin": margin}
-    return go.Figure(traces, layout | changes | {"uirevision": f"{width:.3f} {height:.3f}"})
+    pixels = {"least_width": min(round(16 * width), 720), "most_height": round(32 * height) + margin["t"]}
+    return go.Figure(traces, layout | changes | {"uirevision": f"{width:.3f} {height:.3f}", "meta": pixels})
 
 
 def plain(text: str) -> str:
     """Text that Plotly shows as it is."""
     return html.escape(text, quote=False).replace("\n", "<br>")
+
+
+def titled(noun: str, name: str) -> str:
+    """A name that is only a number gets its noun: State 3."""
+    return f"{noun} {name}" if name.isdigit() else clipped(name)
 
 
 def short_number(number: float) -> str:
@@ -104,13 +115,13 @@ def short_number(number: float) -> str:
     return text if len(text) <= 5 else f"{number:.3g}".replace("e+", "e").replace("e-0", "e-").replace("e0", "e")
 
 
-def _clipped(label: str) -> str:
+def clipped(label: str) -> str:
     lines = label.split("\n")
     return "\n".join(line if len(line) <= _LONGEST_LINE else line[: _LONGEST_LINE - 1] + "…" for line in lines)
 
 
 def _half(node: Node) -> complex:
-    text = geometry.text_half(_clipped(node.label))
+    text = geometry.text_half(clipped(node.label))
     if node.colour is None:
         return complex(max(text.real + 0.15, 0.8), max(text.imag + 0.15, 0.8))
     height = max(1, 1.3 * text.imag + 0.3)
@@ -129,12 +140,12 @@ def _lines(paths: Iterable[Points], **look: object) -> Spec:
 
 def _outlines(nodes: Sequence[Node], ovals: Sequence[Oval]) -> Iterable[Spec]:
     """A trace for each colour. The fill is faint, so that the page's own type reads on it."""
-    for colour, legend in dict.fromkeys((node.colour, node.legend) for node in nodes if node.colour):
+    for colour, legend, bold in dict.fromkeys((node.colour, node.legend, node.bold) for node in nodes if node.colour):
         red, green, blue = bytes.fromhex(colour[1:])
         pairs = zip(nodes, ovals, strict=True)
         yield _lines(
-            (oval.outline() for node, oval in pairs if (node.colour, node.legend) == (colour, legend)),
-            line={"color": colour, "width": 2},
+            (oval.outline() for node, oval in pairs if (node.colour, node.legend, node.bold) == (colour, legend, bold)),
+            line={"color": colour, "width": 4 if bold else 2, "simplify": False},
             fill="toself",
             fillcolor=f"rgba({red},{green},{blue},0.18)",
             name=plain(legend),

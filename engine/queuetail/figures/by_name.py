@@ -1,0 +1,95 @@
+"""One number for each state or station, with a simulation's intervals over it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from queuetail import numerals
+from queuetail.compiled import Floats
+from queuetail.figures import diagram, style
+from queuetail.figures.log_axis import LogAxis
+from queuetail.figures.style import Spec
+from queuetail.simulation.intervals import Estimates
+
+_MOST_BARS = 40
+_MOST_TICKS = 16
+_MOST_MARKS = 60
+_LINEAR_DECADES = 2.5
+
+
+def by_name(names: Sequence[str], log10: Floats, simulated: Estimates | None, x_title: str, y_title: str) -> Any:
+    """Bars, or a line for many; on a log scale if the small ones would not show. Infinity is written as ∞."""
+    finite = log10[np.isfinite(log10)]
+    is_wide = finite.size > 0 and (np.ptp(finite) > _LINEAR_DECADES or np.abs(finite).max() > 200)
+    axis = LogAxis.around(finite) if is_wide else None
+    x = np.arange(len(names))
+    with np.errstate(over="ignore"):
+        y = np.where(log10 < np.inf, log10 if axis and _is_deep(axis) else 10**log10, np.nan)
+    text = [f"{diagram.plain(name)}: {numerals.from_log10(value)}" for name, value in zip(names, log10, strict=True)]
+    exact: Spec = {"x": x, "y": y, "name": "Exact", "hovertext": text, "hoverinfo": "text"}
+    colour = style.EXACT["color"]
+    if x.size > _MOST_BARS and finite.size > _MOST_BARS:
+        exact |= {"mode": "lines", "line": style.EXACT}
+    elif axis or x.size > _MOST_BARS:
+        ring = {"symbol": "square-open", "size": 15, "color": colour, "line": {"width": 2.5}}
+        exact |= {"mode": "markers", "marker": ring}
+    else:
+        fill = {"color": "rgba(0,114,178,0.3)", "line": {"color": colour, "width": 2}}
+        exact |= {"type": "bar", "marker": fill, "width": 0.6}
+
+    traces = [exact]
+    if simulated is not None:
+        traces += marks(x, simulated, deep=axis is not None and _is_deep(axis))
+    y_axis = style.titled(y_title, rangemode="tozero", exponentformat="power")
+    if axis:
+        y_axis = axis.layout(f"{y_title}, on a log scale")
+        if _is_deep(axis) and not axis.deep:
+            y_axis = LogAxis(-np.inf, axis.high).layout(f"{y_title}, on a log scale") | {"range": [axis.low, axis.high]}
+    ticks = x[:: 1 if x.size <= _MOST_TICKS else next(k for k in (2, 5, 10, 20, 50, 100, 200) if x.size / k <= 11)]
+    pad = 0.6 + 0.01 * x.size
+    labels = [diagram.plain(diagram.clipped(names[k])) for k in ticks]
+    x_axis = style.titled(x_title, tickvals=ticks, ticktext=labels, showgrid=False, range=[-pad, x.size - 1 + pad])
+    endless = [
+        {"x": int(k), "y": 0.95, "yref": "paper", "text": "∞", "showarrow": False, "font": {"size": 28}}
+        for k in (x[log10 == np.inf] if x.size <= _MOST_BARS else ())
+    ]
+    return go.Figure(traces, style.axes(x_axis, y_axis) | {"annotations": endless})
+
+
+def marks(x: Any, simulated: Estimates, *, deep: bool = False, most: int = _MOST_MARKS) -> list[Spec]:
+    """Points with their intervals: filled where they can be trusted. A `deep` axis is one of exponents."""
+    seen = np.flatnonzero(simulated.value > 0)
+    seen = seen[:: max(-(-seen.size // most), 1)]
+    traces = []
+    for reliable, name in ((True, "Simulation, 95% interval"), (False, "Simulation, not reliable")):
+        k = seen[simulated.reliable[seen] == reliable]
+        if k.size == 0:
+            continue
+        numbers = [column[k] for column in simulated[:3]]
+        with np.errstate(divide="ignore"):
+            value, low, high = np.log10(numbers) if deep else numbers
+        bars = {"array": high - value, "arrayminus": value - low, "thickness": 1.5, "width": 3}
+        traces.append(
+            {
+                "x": x[k],
+                "y": value,
+                "name": name,
+                "mode": "markers",
+                "marker": style.simulated_marker(seen.size, seen.size, reliable=reliable),
+                "error_y": bars | {"color": style.SIMULATION if reliable else style.SIMULATION_FAINT},
+                "hovertext": ["{:.4g} ({:.4g} to {:.4g})".format(*each) for each in zip(*numbers, strict=True)],
+                "hoverinfo": "text",
+            }
+        )
+    return traces
+
+
+def simulated_columns(name: str, simulated: Estimates | None) -> dict[str, Any]:
+    ends = ("", "_low", "_high", "_reliable")
+    return {} if simulated is None else {f"simulated_{name}{end}": simulated[k] for k, end in enumerate(ends)}
+
+
+def _is_deep(axis: LogAxis) -> bool:
+    return axis.deep or axis.high > 290

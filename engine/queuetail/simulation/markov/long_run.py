@@ -1,0 +1,133 @@
+"""The share of its time that a chain spends in each state.
+
+A path never leaves the closed class that it enters. So where several can be entered, many short paths find how often
+each is; long paths, in batches, then find the shares within each. The estimate is the product.
+"""
+
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from queuetail.compiled import Bools, Floats, Ints
+from queuetail.framed import Framed
+from queuetail.matrices import text
+from queuetail.matrices.classes import leading_to
+from queuetail.models.markov import Chain
+from queuetail.simulation import intervals
+from queuetail.simulation.intervals import Estimates
+from queuetail.simulation.markov.paths import shares
+from queuetail.simulation.markov.walk import Walker
+from queuetail.simulation.streams import BATCHES, Plan, generators
+from queuetail.simulation.threads import Progress, run_batches
+
+_MOVES_AT_ONCE = 500_000
+_MOST_ENTRY_MOVES, _MOST_ENTRY_PATHS, _FEWEST_ENTRY_PATHS = 20_000_000, 1_000_000, 100
+_ENTRY_STREAM = 100
+_MOST_CORRELATION = 0.4  # between successive batches; over three standard errors for independent ones
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ChainRun(Framed):
+    """Long-run shares of time from the chain's start, by state, with 95% intervals. A state never seen has none."""
+
+    chain: Chain
+    steps: int  # jumps, in continuous time
+    seed: int
+    pi: Floats
+    pi_low: Floats
+    pi_high: Floats
+    pi_reliable: Bools
+    warning: str | None  # why no interval of this run can be trusted
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        names = ("pi", "pi_low", "pi_high", "pi_reliable")
+        return {"state": np.array(self.chain.states)} | {name: getattr(self, name) for name in names}
+
+    def __repr__(self) -> str:
+        return (
+            f"<ChainRun of {self.chain!r}: {self.steps:,} steps, seed={self.seed}, {self.pi_reliable.sum()} reliable>"
+        )
+
+
+class _Stream:
+    """A long path in each of the closed classes that begin with `starts`. They share the moves equally."""
+
+    def __init__(self, walker: Walker, starts: Ints, rng: np.random.Generator) -> None:
+        self._walker, self._states, self._rng = walker, starts[:, None].copy(), rng
+        self.done = 0
+
+    def count(self, customers: int, stop: threading.Event) -> Floats:
+        time = np.zeros(self._walker.nowhere.size)
+        for state in self._states:
+            left = -(-customers // len(self._states))
+            while left and not stop.is_set():
+                walked = self._walker.walk(state, self._walker.nowhere, min(left, _MOVES_AT_ONCE), self._rng)
+                time += walked.time
+                left -= walked.moves
+                self.done += walked.moves
+        return time
+
+
+def simulate(chain: Chain, customers: int, seed: int, workers: int, progress: Progress) -> ChainRun:
+    """`customers` is the number of steps, or of jumps."""
+    classes, walker = chain.classes, Walker(chain)
+    entered, warning = _entries(chain, walker, customers, generators(seed, _ENTRY_STREAM)[0])
+    alone = np.bincount(classes.label) == 1
+    firsts = np.unique(classes.label, return_index=True)[1]
+    firsts[classes.label[chain.index(chain.start)]] = chain.index(chain.start)
+    starts = firsts[(entered.value > 0) & ~alone]
+    plan = Plan.for_memory(customers, customers / 400)
+    streams = run_batches(lambda index: _Stream(walker, starts, generators(seed, index)[0]), plan, workers, progress)
+    time = np.array(streams, float if chain.continuous else np.int64)
+    totals = np.array([np.bincount(classes.label, batch)[classes.label] for batch in time])
+    value, _, high, reliable = intervals.quotient(time, totals)
+    warning = warning or (_doubt(chain, time, totals, customers) if starts.size else None)
+
+    # The two estimates are independent, so the errors of their logarithms add in squares.
+    is_alone, chance = alone[classes.label], entered.value[classes.label]
+    pi = chance * np.where(is_alone, 1, np.nan_to_num(value))
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        within = np.where(is_alone, 0, np.log(high / value))
+        below, above = (np.hypot(within, np.log(end[classes.label] / chance)) for end in (entered.low, entered.high))
+        low, high = pi * np.exp(-below), np.minimum(pi * np.exp(above), 1)
+    reliable = (pi > 0) & (is_alone | reliable) & (warning is None)
+    return ChainRun(chain, customers, seed, pi, low, high, reliable, warning)
+
+
+def _entries(chain: Chain, walker: Walker, steps: int, rng: np.random.Generator) -> tuple[Estimates, str | None]:
+    """The probability of ending in each class, and a warning."""
+    classes = chain.classes
+    reached = leading_to(chain.matrix.T, chain.among(chain.start))
+    possible = (np.bincount(classes.label, reached & classes.recurrent) > 0).astype(float)
+    if possible.sum() == 1:
+        return Estimates(possible, possible, possible, possible > 0), None
+    states = np.full(min(steps, _MOST_ENTRY_PATHS), chain.index(chain.start))
+    count = walker.walk(states, classes.recurrent, min(steps, _MOST_ENTRY_MOVES), rng).finished
+    entered = shares(np.bincount(classes.label[states[:count]], minlength=possible.size), max(count, 1))
+    few = f"Only {count} simulated paths reached a closed class, which is too few to say where the chain ends."
+    return entered, few if count < _FEWEST_ENTRY_PATHS else None
+
+
+def _doubt(chain: Chain, time: Floats, totals: Floats, steps: int) -> str | None:
+    seen = time.any(axis=0)
+    unseen = ~seen & totals.any(axis=0)
+    expected = time.sum(axis=0)[seen] @ chain.matrix[np.ix_(seen, unseen)].sum(axis=1)
+    if unseen.any() and expected < 0.01:
+        names = text.listing([chain.states[i] for i in np.flatnonzero(unseen)], 3)
+        return (
+            f"The moves that lead to {names} are too rare to simulate, so the simulation shows only how the time is "
+            "shared among the other states."
+        )
+    excess = time - totals * time.sum(axis=0) / np.where(seen, totals.sum(axis=0), 1)
+    largest = np.abs(excess).max()
+    # The batches of a fixed cycle differ by a step or two, in a pattern that means nothing.
+    is_random = largest > (0 if chain.continuous else 3)
+    excess = excess / (largest or 1)
+    if steps < 10 * BATCHES or (is_random and (excess[1:] * excess[:-1]).sum() > _MOST_CORRELATION * (excess**2).sum()):
+        return (
+            "This run is too short for the chain to forget its past, so its intervals cannot be trusted. Lengthen it."
+        )
+    return None

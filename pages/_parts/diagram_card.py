@@ -1,0 +1,16 @@
+"""A chart card fitted to a diagram, whose type cannot shrink with it."""
+
+import streamlit as st
+
+from _parts.chart_card import chart_card
+from queuetail.figures import Chart
+
+
+def diagram_card(chart: Chart, caption: str) -> None:
+    """A flat diagram gets a low card, and on a phone a wide one scrolls sideways."""
+    size = chart.figure.layout.meta
+    st.html(
+        "<style>.st-key-figure_diagram { overflow: auto hidden; } .st-key-figure_diagram .qt-figure "
+        f"{{ min-width: {size['least_width']:d}px; max-height: {size['most_height']:d}px; }}</style>"
+    )
+    chart_card(chart, "diagram", caption)

@@ -36,6 +36,14 @@ def probabilities(batches: Ints, sizes: Ints) -> Estimates:
     return Estimates(value, low, np.minimum(high, 1), reliable)
 
 
+def unseen_high(pi: Floats, low: Floats, customers: int) -> float:
+    """The bound that `probabilities` gives a level never seen, with the clumps read back from the others' intervals."""
+    if not (seen := (pi > 0) & (low > 0)).any():
+        return 1.0
+    clump = (customers * pi[seen] * (np.log(pi[seen] / low[seen]) / 2) ** 2).max()
+    return min(-math.log(0.05) * max(float(clump), 1) / customers, 1.0)
+
+
 def ratios(batches: Ints) -> Estimates:
     """π_(j+1)/π_j, for all but the last column of `batches`."""
     return quotient(batches[:, 1:], batches[:, :-1])

@@ -1,22 +1,24 @@
 """What `simulate` returns."""
 
 import math
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from queuetail.compiled import Bools, Floats, Ints
-from queuetail.models import Queue
+from queuetail.errors import QueueError
+from queuetail.models import Queue, check_max_j
 from queuetail.simulation import intervals
-from queuetail.simulation.streams import BATCHES, HIGHEST_LEVEL, memory
+from queuetail.simulation.streams import HIGHEST_LEVEL, Bookmark, needed_customers, round_up
+from queuetail.simulation.threads import Progress
 from queuetail.tables import with_levels
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_MEMORIES_A_BATCH = 5
+MOST_CUSTOMERS = 10**9  # at which `until` gives up, unless told otherwise
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +39,9 @@ class Run:
     ratio_high: Floats
     ratio_reliable: Bools
     warning: str | None  # why no interval of this run can be trusted
+    shortfall: str | None = field(default=None, kw_only=True)  # why `until` stopped short of its goal
+    _batches: Ints | None = field(default=None, kw_only=True)
+    _bookmarks: tuple[Bookmark, ...] = field(default=(), kw_only=True)
 
     @classmethod
     def from_batches(cls, queue: Queue, seed: int, batches: list[Ints]) -> "Run":
@@ -54,7 +59,54 @@ class Run:
         warning = _warning(queue, customers)
         if warning:
             pi.reliable[:] = ratio.reliable[:] = False
-        return cls(queue, customers, seed, table[:, :-1].sum(axis=0), beyond, *pi, *ratio, warning)
+        return cls(queue, customers, seed, table[:, :-1].sum(axis=0), beyond, *pi, *ratio, warning, _batches=table)
+
+    @property
+    def unseen_high(self) -> float:
+        """A 95% upper bound on π_j for any one level that the run never saw, such as those above the highest."""
+        return intervals.unseen_high(self.pi, self.pi_low, self.customers)
+
+    def extend(self, customers: int, workers: int | None = None, *, progress: Progress = None) -> Self:
+        """A new run with so many more customers. This one stays as it is.
+
+        M/G/s goes on from where it stopped, and keeps every count. Any other model is simulated again at full length.
+        """
+        from queuetail.simulation import longer  # which imports this module
+
+        return longer.extend(self, self._bookmarks, customers, workers, progress)
+
+    def until(
+        self,
+        level: int,
+        precision: float,
+        most: int = MOST_CUSTOMERS,
+        workers: int | None = None,
+        *,
+        progress: Progress = None,
+    ) -> Self:
+        """This run, extended until the interval of π_level is reliable and within ±`precision` (0.02, or "2%").
+
+        It stops at `most` customers in all, or at once if the goal is hopeless. `shortfall` then says so.
+        """
+        from queuetail.simulation import longer  # which imports this module
+
+        return longer.until(self, level, precision, most, workers, progress)
+
+    def batches(self) -> Ints:
+        """The counts of each batch: a row for each, and a column for each level and for `beyond`."""
+        if self._batches is None:
+            raise QueueError("Only a run of the plain M/G/s queue keeps its batches. Compare the intervals instead.")
+        return self._batches.copy()
+
+    def columns_to(self, max_j: int) -> dict[str, NDArray[Any]]:
+        """`columns`, cut or lengthened to j = `max_j`. A level above the highest seen has only its upper bound."""
+        size = min(check_max_j(max_j), getattr(self.queue, "highest_level", None) or math.inf) + 1
+        unseen = {"pi": 0, "pi_low": 0, "pi_high": self.unseen_high}
+        fitted = {}
+        for name, column in self.columns().items():
+            fitted[name] = np.full(int(size), unseen.get(name, np.nan if column.dtype.kind == "f" else 0), column.dtype)
+            fitted[name][: column.size] = column[: int(size)]
+        return fitted
 
     def columns(self) -> dict[str, NDArray[Any]]:
         """The arrays, under their names."""
@@ -74,7 +126,7 @@ class Run:
     def summary(self) -> dict[str, object]:
         """All that is not an array, under its name."""
         return {"load": self.queue.load} | {
-            name: getattr(self, name) for name in ("customers", "seed", "beyond", "warning")
+            name: getattr(self, name) for name in ("customers", "seed", "beyond", "unseen_high", "warning", "shortfall")
         }
 
     def to_frame(self) -> "pd.DataFrame":
@@ -91,7 +143,7 @@ class Run:
 
 
 def _warning(queue: Queue, customers: int) -> str | None:
-    needed = BATCHES * _MEMORIES_A_BATCH * memory(queue)
+    needed = needed_customers(queue)
     if needed == math.inf:
         return (
             "The service time has infinite variance, so the queue remembers rare long services for a very long time. "
@@ -99,8 +151,7 @@ def _warning(queue: Queue, customers: int) -> str | None:
         )
     if customers >= needed:
         return None
-    unit = 10 ** (math.floor(math.log10(needed)) - 1)
     return (
         f"This run is too short for its load, so its intervals cannot be trusted. "
-        f"It needs about {math.ceil(needed / unit) * unit:,} customers, and has {customers:,}."
+        f"It needs about {round_up(needed):,.0f} customers, and has {customers:,}."
     )

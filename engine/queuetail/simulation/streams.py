@@ -7,12 +7,14 @@ That is why the counts for a seed are the same on any number of threads.
 import math
 import secrets
 import threading
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from queuetail import limits, numerals
-from queuetail.compiled import Ints
+from queuetail.compiled import Floats, Ints
 from queuetail.models import Queue
 from queuetail.simulation import departures
 
@@ -118,3 +120,32 @@ class Stream:
         counts = seen.copy()
         seen[:] = state[departures.TOP] = 0
         return counts
+
+    def bookmark(self, batches: int) -> "Bookmark":
+        """All that the future depends on. Variates that were drawn ahead and never looked at are simply dropped."""
+        state = self._state.copy()
+        first = max(min(state[departures.ARRIVED], state[departures.STORED] - 1), 0)
+        end = min(max(state[departures.ARRIVED], state[departures.NEXT]) + 1, state[departures.STORED])
+        state[[departures.ARRIVED, departures.NEXT]] -= first
+        state[departures.STORED], state[departures.SERVED] = end - first, 0
+        randoms = self._gap_rng.bit_generator.state, self._service_rng.bit_generator.state
+        return Bookmark(batches, randoms, state, self._arrivals[first:end].copy(), self._free.copy())
+
+    @classmethod
+    def resumed(cls, queue: Queue, bookmark: "Bookmark") -> "Stream":
+        stream = cls(queue, 0, 0)
+        stream._gap_rng.bit_generator.state, stream._service_rng.bit_generator.state = bookmark.randoms
+        stream._state[:], stream._free[:] = bookmark.state, bookmark.free
+        stream._arrivals[: bookmark.arrivals.size] = bookmark.arrivals
+        return stream
+
+
+@dataclass(frozen=True, eq=False)
+class Bookmark:
+    """Where a stream stopped, after how many of a run's batches."""
+
+    batches: int
+    randoms: tuple[Mapping[str, Any], Mapping[str, Any]]
+    state: Ints
+    arrivals: Floats
+    free: Floats

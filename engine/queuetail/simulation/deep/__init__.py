@@ -15,13 +15,12 @@ from queuetail.compiled import Floats
 from queuetail.errors import QueueError
 from queuetail.models import Queue, check_max_j, check_model
 from queuetail.simulation.deep import walks
-from queuetail.simulation.deep.design import Design
+from queuetail.simulation.deep.design import LEAST_EFFORT, MOST_EFFORT, Design
 from queuetail.simulation.deep.run import TailRun
 from queuetail.simulation.streams import check_seed, generators
 from queuetail.simulation.threads import Progress, check_workers, run_batches
 from queuetail.theory import decay
 
-LEAST_EFFORT, MOST_EFFORT = 0.001, 10_000
 _PAUSE = 300_000  # customers between two looks at whether the run is cancelled
 _OVERRUN = 5  # a stream gives up its branches after this many times its planned work
 
@@ -118,11 +117,11 @@ class _Stream:
         settings, tally = design.settings.copy(), np.zeros_like(design.mix)
         if self.done < design.plan.warm_up:
             settings[[walks.CLIMBS, walks.LAUNCHES]] = 0
-        law = design.pieces.table, design.pieces.guides
+        fixed = self._rng, design.pieces.table, design.pieces.guides, settings, design.levels
         while self.done < goal and not stop.is_set():
-            arrays = settings, design.levels, self._heaps, self._stack, self._state, tally
-            self.done += walks.explore(self._rng, *law, *arrays, goal - self.done, self.work + _PAUSE)
+            wanted, pause = goal - self.done, self.work + _PAUSE
+            self.done += walks.explore(*fixed, self._heaps, self._stack, self._state, tally, wanted, pause)
         return np.asarray((design.mix * tally).sum(axis=0))
 
 
-__all__ = ["TailRun", "simulate_tail", "why_no_tilt"]
+__all__ = ["LEAST_EFFORT", "MOST_EFFORT", "TailRun", "simulate_tail", "why_no_tilt"]

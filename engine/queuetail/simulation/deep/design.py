@@ -19,6 +19,7 @@ from queuetail.simulation.deep import walks
 from queuetail.simulation.deep.pieces import Pieces
 from queuetail.simulation.streams import Plan, memory, needed_customers
 
+LEAST_EFFORT, MOST_EFFORT = 0.001, 10_000
 _CUSTOMERS = 27_000_000  # at an effort of 1
 _EVEN_DEPTH = 300  # beyond this many levels above s, tilted runs are thinned, so that the first levels stay precise
 _MOST_LOOKED_AT = 12  # with more servers than this, a tilted run weighs only a sample of its arrivals

@@ -11,7 +11,7 @@ from queuetail.compiled import Bools, Floats
 from queuetail.models import Queue
 from queuetail.simulation import intervals
 from queuetail.simulation.deep import pieces, walks
-from queuetail.simulation.deep.design import Design
+from queuetail.simulation.deep.design import MOST_EFFORT, Design
 from queuetail.simulation.streams import needed_customers, round_up
 from queuetail.tables import with_levels
 
@@ -25,7 +25,7 @@ _LARGEST_SHARE = 0.5  # of a level's variance that one batch may bring
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TailRun:
-    """Estimates by importance sampling, with 95% intervals. Arrays are indexed by j, and NaN where j was not reached."""
+    """Estimates by importance sampling, with 95% intervals. Arrays are indexed by j; NaN where j was not reached."""
 
     queue: Queue
     seed: int
@@ -42,7 +42,6 @@ class TailRun:
     ratio_reliable: Bools
     warning: str | None  # which levels are not reliable, and why
     _tallies: Floats  # [batch, j], to max_j + 1
-    _log_factor: Floats  # by how much each level's tally is magnified
 
     @classmethod
     def from_tallies(
@@ -72,7 +71,7 @@ class TailRun:
             *(queue, seed, effort, tilt, work),
             *(logs[0], logs[1], logs[2], pi_reliable),
             *(ratios[0], ratios[1], ratios[2], ratio_reliable),
-            *(warning, tallies, factor),
+            *(warning, tallies),
         )
 
     @property
@@ -92,9 +91,9 @@ class TailRun:
     def pi_high(self) -> Floats:
         return np.exp(_LN10 * self.log10_pi_high)
 
-    def batches(self) -> tuple[Floats, Floats]:
-        """Each batch's tally of each level, and the log of the factor by which each level's is magnified."""
-        return self._tallies.copy(), self._log_factor.copy()
+    def batches(self) -> Floats:
+        """The tallies of each batch: a row for each, and a column for each level, on a scale of its own."""
+        return self._tallies.copy()
 
     def columns(self) -> dict[str, NDArray[Any]]:
         """The arrays, under their names."""
@@ -136,9 +135,8 @@ def _log_quotient(above: Floats, below: Floats, error: Floats) -> tuple[Floats, 
 def _warning(queue: Queue, effort: float, design: Design, reliable: Bools, finished: bool) -> str | None:
     max_j = reliable.size - 1
     if sum(map(sum, design.plan.batches)) < (needed := needed_customers(queue)):
-        return (
-            "This run is too short for its load, so its intervals cannot be trusted. "
-            f"It needs an effort of about {round_up(effort * needed / (0.6 * design.customers)):,g}, and has {effort:g}."
+        return "This run is too short for its load, so its intervals cannot be trusted. " + _advice(
+            effort * needed / (0.6 * design.customers)
         )
     if max_j < queue.offered_load and not reliable[-1]:
         return (
@@ -157,4 +155,10 @@ def _warning(queue: Queue, effort: float, design: Design, reliable: Bools, finis
             f"{queue.servers:,} server{'s' * (queue.servers > 1)} at this load a few runs outweigh all the others. "
             "More effort helps only slowly."
         )
-    return f"{doubtful}: too few runs got there. Raise the effort to {round_up(effort * max(design.shortfall, 4)):,g}."
+    return f"{doubtful}: too few runs got there. {_advice(effort * max(design.shortfall, 4))}"
+
+
+def _advice(effort: float) -> str:
+    if effort > MOST_EFFORT:
+        return f"It would need more than the greatest effort, {MOST_EFFORT:,}."
+    return f"It needs an effort of about {round_up(effort):,g}."

@@ -64,8 +64,8 @@ def cell_starts() -> Floats:
 @_part
 def _find(table: Floats, guides: Guides, row: int, x: float) -> np.uint64:
     """The piece that holds a cumulative hazard of the measure `row`, or an age."""
-    cell = min((np.float64(x + _OFFSET).view(np.int64) >> _SHIFT) - _FIRST_CELL, _CELLS - 1)
-    k = np.uint64(guides[np.uint64(row), np.uint64(cell)])
+    cell = min(int(np.float64(x + _OFFSET).view(np.int64) >> _SHIFT) - _FIRST_CELL, _CELLS - 1)
+    k = np.uint64(guides[row][np.uint64(cell)])
     while x >= table[np.uint64(row % AGES), k + np.uint64(1), np.uint64(KNOT if row == AGES else HAZARD)]:
         k += np.uint64(1)
     return k

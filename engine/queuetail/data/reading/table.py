@@ -1,0 +1,160 @@
+"""The table in a file: named columns, without the titles above them."""
+
+import difflib
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow.compute as pc
+
+from queuetail.compiled import Bools
+from queuetail.data.reading import decoding, delimited, header, workbook
+from queuetail.data.reading.cells import Kind, kind, numbers
+from queuetail.data.reading.cells.column import Column, flags
+from queuetail.data.reading.grid import Grid, letter, letter_index
+from queuetail.data.reading.options import Options
+from queuetail.data.reading.source import Source, load
+from queuetail.data.reading.words import bare, plain
+from queuetail.errors import QueueError, quote
+
+_TOP_ROWS = 120
+_SAMPLE = 120
+_MOST_LISTED = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    columns: list[Column]
+    header_row: int  # from 1, and 0 without one
+    overfull: Bools  # rows with more cells than the table has, which may therefore be in the wrong columns
+    separator: str
+    sheet: str
+    sheets: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def first_row(self) -> int:
+        return self.columns[0].first_row
+
+    @property
+    def height(self) -> int:
+        return len(self.columns[0])
+
+    @cached_property
+    def samples(self) -> dict[Column, list[str]]:
+        """Some of each column's cells that are not empty, from all over."""
+        samples = {}
+        for column in self.columns:
+            places = np.flatnonzero(~column.blank)
+            samples[column] = column.text.take(places[:: 1 + places.size // _SAMPLE]).to_pylist()
+        return samples
+
+    @cached_property
+    def kinds(self) -> dict[Column, Kind]:
+        return {
+            column: header.usual_kinds([[kind(cell)] for cell in cells] or [["blank"]])[0]
+            for column, cells in self.samples.items()
+        }
+
+    @cached_property
+    def decimal(self) -> str:
+        """The decimal mark that the numeric columns show, if they agree on one."""
+        numeric = [c for c, found in self.kinds.items() if found == "number" and c.numbers is None]
+        return numbers.shown_decimal([cell for column in numeric for cell in self.samples[column]])
+
+    def column(self, wanted: str) -> Column:
+        """By its name in any letter case; else by its letter; else by its number from 1."""
+        for same in (str, plain, bare, lambda name: bare(name).replace(" ", "")):
+            found = [column for column in self.columns if same(column.name) == same(wanted) != ""]
+            if len(found) > 1:
+                letters = " and ".join(column.letter for column in found[:_MOST_LISTED])
+                raise QueueError(f"Columns {letters} are all named {quote(wanted)}. Choose one by its letter.")
+            if found:
+                return found[0]
+        index = letter_index(wanted) if re.fullmatch("[A-Za-z]{1,3}", wanted) else -1
+        index = int(wanted) - 1 if re.fullmatch("[0-9]{1,4}", wanted) else index
+        if 0 <= index < len(self.columns):
+            return self.columns[index]
+        close = difflib.get_close_matches(wanted, [column.name[:200] for column in self.columns], n=1)
+        hint = f" Did you mean {quote(close[0])}?" if close else ""
+        raise QueueError(f"There is no column {quote(wanted)}.{hint} The columns are {self.listing()}.")
+
+    def handle(self, column: Column) -> str:
+        """What chooses this column: its name where that is its own, and otherwise its letter or its number."""
+        for wanted in (column.name, column.letter):
+            try:
+                if wanted and self.column(wanted) is column:
+                    return wanted
+            except QueueError:
+                continue
+        return str(self.columns.index(column) + 1)
+
+    def listing(self) -> str:
+        used = [column for column in self.columns if column.name or self.samples[column]]
+        names = [f"{c.letter} {quote(c.name)}" if c.name else c.letter for c in used[:_MOST_LISTED]]
+        return ", ".join(names) + (", …" if len(used) > _MOST_LISTED else "")
+
+
+def read_table(source: Source, options: Options) -> Table:
+    data = load(source)
+    notes: list[str] = []
+    if workbook.is_workbook(data):
+        grid = workbook.read(data, options, notes)
+    else:
+        grid = delimited.split(decoding.decode(data, options, notes), options, notes)
+        if options.sheet:
+            notes.append("The file is text, which has no sheets.")
+    return _from_grid(grid, options, notes)
+
+
+def _from_grid(grid: Grid, options: Options, notes: list[str]) -> Table:
+    used = np.zeros(grid.height, dtype=bool)
+    for cells in grid.columns:
+        used |= flags(pc.not_equal(cells, ""))
+    places = np.flatnonzero(used)
+    if not places.size:
+        raise QueueError("The file has no cell with anything in it. Export it again, or paste the times.")
+    end = int(places[-1]) + 1 - (grid.columns[0][int(places[-1])].as_py() == "```")
+    given = int(options.header) if options.header else None
+    if given and given > end:
+        raise QueueError(
+            f"The header cannot be in row {given:,}: the last row is {end:,}. Give its row, or 0 for none."
+        )
+    skip = given - 1 if given else int(places[0])
+    rows = grid.rows(skip, skip + _TOP_ROWS)
+    top = header.find(rows, options.columns, given and 1)
+    body = skip + top.body
+    if body >= end:
+        raise QueueError("The file has a header and no rows below it. Export it again with its data.")
+    names, hints = ([""] * len(grid.columns) if place is None else rows[place] for place in (top.header, top.units))
+    header_row = 0 if top.header is None else skip + top.header + 1
+    if top.header and any(map(any, rows[: top.header])):
+        notes.append(f"The header is in row {header_row:,}; the rows above it were left out.")
+    width = _header_width(grid, header_row, body)
+    overfull = np.zeros(grid.height, dtype=bool)
+    overfull[[place for place, count in grid.ragged.items() if count > width]] = True
+    columns = [
+        Column(
+            " ".join(names[index].split()),
+            letter(index),
+            cells[body:end],
+            body + 1,
+            None if grid.numbers is None else grid.numbers[index][body:end],
+            hints[index],
+        )
+        for index, cells in enumerate(grid.columns)
+    ]
+    return Table(columns, header_row, overfull[body:end], grid.separator, grid.sheet, grid.sheets, tuple(notes))
+
+
+def _header_width(grid: Grid, header_row: int, body: int) -> int:
+    width = grid.ragged.get(header_row - 1, grid.width)
+    beyond = grid.columns[width : grid.width]
+    if width > 1 and any(flags(pc.not_equal(cells[body:], "")).mean() > 0.5 for cells in beyond):
+        raise QueueError(
+            f"The header in row {header_row:,} has {width} cells and most rows have {grid.width}, so the names may not "
+            "stand over their columns. Decimal commas without quotes do that. Save the file with semicolons, or set "
+            "header to 0 and choose columns by letter."
+        )
+    return max(width, grid.width)

@@ -1,0 +1,153 @@
+"""The queue that is built from the log: its controls, its tables, and its way to the other pages."""
+
+import math
+from dataclasses import dataclass
+
+import pandas as pd
+import streamlit as st
+
+from _parts import controls, log_choices, messages
+from _parts.chart_card import csv_button
+from _parts.form import Form
+from _parts.own_log import OwnLog
+from queuetail import tables, units
+from queuetail.data.fitting import Fits
+from queuetail.data.fitting.results import EMPIRICAL
+from queuetail.data.reading import Log
+from queuetail.data.sensitivity import Answer, Band, Sensitivity, enough_servers
+from queuetail.figures.chart import format_load
+from queuetail.models import check_arrival_rate, check_servers
+
+# An empty setting follows the log.
+DEFAULTS = {"law": "", "arrival_rate": "", "servers": "", "seed": "1"}
+
+_EXAMPLE_LOAD = 0.8
+_PAGES = {"Find the servers I need": "waiting.py", "See its tail": "tail.py"}
+
+
+@dataclass(frozen=True)
+class Choice:
+    law: str
+    arrival_rate: float | str
+    servers: int | str
+    seed: int
+    gaps: int | None  # that the rate was measured from
+    invented: bool  # whether the rate is only an example
+
+
+def choose(form: Form, log: Log, fits: Fits) -> Choice:
+    names = {"": f"The best: {fits.best.title}"} | {fit.name: fit.title for fit in fits} | {EMPIRICAL: "Empirical"}
+    if form["law"] not in names:
+        form.set(law="")
+    help = "The law for the band and for the other pages. Empirical draws from the observed times themselves."
+    law = form.choice("law", "Service law", names, help) or fits.best.name
+    mean = max(log.mean, fits[law].law.mean)
+    rate = log.arrival_rate or float(f"{_EXAMPLE_LOAD / mean:.2g}")
+    with st.container(horizontal=True, wrap=False):
+        help = "Arrivals per unit of time, such as 0.8 or 1/3. Leave it empty for the log's own."
+        typed = form.text("arrival_rate", units.rate_label("Arrival rate λ", log.unit), help, f"{rate:.4g}").strip()
+        with log_choices.caught([]):  # it is refused with the queue
+            rate = check_arrival_rate(typed or rate)
+        fewest = enough_servers(rate, mean)
+        help = "Identical servers that share one line. Leave it empty for the fewest that keep the load at 90% or less."
+        servers = form.text("servers", "Servers s", help, str(fewest)).strip()
+    seed = form.whole("seed", "Seed", "The same seed gives the same bootstrap band.")
+    gaps = log.arrivals.gaps.size if log.arrivals and not typed else None
+    return Choice(law, typed or rate, servers or fewest, seed, gaps, not typed and log.arrivals is None)
+
+
+def about_tails(result: Sensitivity, band: Band | None) -> str:
+    approximate = any(answer.solution and not answer.solution.exact for answer in result.answers)
+    unstable = [answer.fit.title for answer in result.answers if answer.solution is None]
+    return messages.plain(
+        f"The chance that more than j are present, with λ = {result.arrival_rate:.4g} and s = {result.servers:,}. "
+        "Where the curves part, the answer depends on a law that the data cannot single out. "
+        f"The far tail is extrapolation: {result.fits.times.size:,} services say little about rarer events. "
+        + ("≈ marks an approximation; the table names it. " if approximate else "")
+        + (f"No curve is drawn for {' or '.join(unstable)}: that queue is unstable. " if unstable else "")
+        + (band.description if band else "")
+    )
+
+
+def answers(result: Sensitivity) -> None:
+    wait = units.time_label("Mean wait", result.fits.unit)
+    rows = [
+        {
+            "Law": answer.fit.title,
+            "Load ρ": format_load(answer.load),
+            "P(wait)": f"{answer.solution.p_wait:.3g}" if answer.solution else "1",
+            wait: f"{answer.solution.mean_wait:.4g}".replace("inf", "∞") if answer.solution else "∞",
+            "j at 1 in 1,000": _places(answer, 1e-3),
+            "j at 1 in a million": _places(answer, 1e-6),
+            "Method": answer.solution.method if answer.solution else "unstable",
+        }
+        for answer in result.answers
+    ]
+    st.dataframe(pd.DataFrame(rows), hide_index=True)
+
+
+def _places(answer: Answer, chance: float) -> str:
+    places = answer.places(chance)
+    return f"{places:,}" if places is not None else f"over {answer.exceeds.size - 1:,}" if answer.solution else "∞"
+
+
+def hand_over(choice: Choice, fits: Fits) -> None:
+    """Even an unstable queue may go: the staffing page finds its servers."""
+    with st.container(horizontal=True):
+        for place, (label, page) in enumerate(_PAGES.items()):
+            help = "Take this arrival rate, service law, number of servers and unit of time to all the other pages."
+            if st.button(f"{label} →", type="secondary" if place else "primary", help=help):
+                with messages.refusals():
+                    rate, servers = check_arrival_rate(choice.arrival_rate), check_servers(choice.servers)
+                controls.adopt(arrival_rate=rate, service=fits[choice.law].law, servers=servers, unit=fits.unit)
+                st.switch_page(page)
+
+
+def ranking(fits: Fits) -> None:
+    rows = [
+        {
+            "Law": fit.title,
+            "ΔAIC": "–" if math.isnan(fit.aic) else f"{fit.aic - fits.best.aic:,.1f}",
+            "Widest miss": f"{fit.distance:.1%}",
+            units.time_label("Mean", fits.unit): f"{fit.law.mean:.5g}",
+            "SCV": f"{fit.law.scv:.3g}".replace("inf", "∞"),
+            "Parameters": fit.description,
+        }
+        for fit in fits
+    ]
+    st.dataframe(pd.DataFrame(rows), hide_index=True)
+    st.caption(
+        "ΔAIC is how far a law's score is behind the best: under 2 is a tie, and over 10 is clearly worse. "
+        "The widest miss is the largest gap between the law's P(service > t) and the data's."
+    )
+    csv_button(lambda: tables.to_csv(fits.columns()), "fits")
+    with st.expander("How the laws are fitted"):
+        st.markdown("A time $x$ that is rounded to a step $h$ counts as an interval; with $k$ parameters,")
+        st.latex(r"L=\prod_i \frac{G(x_i+h/2)-G(x_i-h/2)}{h},\qquad \mathrm{AIC}=2k-2\ln \max L.")
+        st.markdown(
+            "$G$ is the law's distribution function. For times that are not rounded, each factor is its density."
+        )
+
+
+def python(own: OwnLog, log: Log, choice: Choice, *, stable: bool) -> str:
+    source = {"sample": "sample_csv()", "file": f"Path({own.name!r})"}.get(own.origin) or repr(own.data)
+    options = "".join(f", {name}={value!r}" for name, value in log_choices.given(own).items())
+    law = f"law={choice.law!r}"
+    lines = [
+        *(["from pathlib import Path", ""] if own.origin == "file" else []),
+        "import queuetail as qt",
+        *(["from queuetail.data.sample import sample_csv"] if own.origin == "sample" else []),
+        "from queuetail.data.sensitivity import sensitivity",
+        "from queuetail.figures import fits as fit_figures, fitted_queue",
+        "",
+        f"log = qt.read_log({source}{options})",
+        "fits = qt.fit(log)",
+        f"charts = [fit_figures.histogram(fits, {law})]",
+    ]
+    if stable:
+        lines += [
+            f"result = sensitivity(fits, arrival_rate={choice.arrival_rate!r}, servers={choice.servers!r}, {law})",
+            f"charts.append(fitted_queue.tails(result, result.bootstrap(seed={choice.seed}, gaps={choice.gaps})))",
+        ]
+    lines += ["charts.append(fitted_queue.arrival_rates(log.arrivals))"] if log.arrivals else []
+    return "\n".join([*lines, f"charts += [fit_figures.survival(fits, {law}), fit_figures.quantiles(fits, {law})]"])

@@ -1,0 +1,100 @@
+"""What was read from the log, and what was not."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from _parts import messages, summary
+from _parts.chart_card import csv_button
+from _parts.own_log import OwnLog
+from queuetail import tables, units
+from queuetail.data import sample
+from queuetail.data.checks import Check
+from queuetail.data.reading import Log
+from queuetail.data.reading.table import Table
+from queuetail.errors import quote
+
+_SHOWN_ROWS = 200
+_SHOWN_COLUMNS = 30
+_VERDICTS = {
+    "holds": ":blue-badge[plausible]",
+    "broken": ":orange-badge[broken]",
+    "unchecked": ":gray-badge[unchecked]",
+}
+
+
+def origin(own: OwnLog) -> None:
+    words = {
+        "sample": f"{sample.DESCRIPTION} Upload or paste your own log in the sidebar.",
+        "file": f"From your file {quote(own.name)}. A link to this page does not carry it.",
+        "paste": "From the text that you pasted. A link to this page does not carry it.",
+    }
+    st.caption(messages.plain(words[own.origin]))
+
+
+def headline(log: Log) -> None:
+    rate = "–" if log.arrival_rate is None else f"{log.arrival_rate:.4g}"
+    summary.numbers(
+        [
+            ("Service times", f"{log.n:,}", "The rows that were read. Times of 0 are kept."),
+            (units.time_label("Mean", log.unit), f"{log.mean:,.5g}", "The average service time."),
+            ("SCV", f"{log.scv:.3g}", "Variance ÷ mean²: 0 for equal times, and 1 for exponential ones."),
+            (units.rate_label("Arrival rate", log.unit), rate, "Arrivals per unit of open time, from their column."),
+            (
+                "Rows skipped",
+                f"{log.skipped:,}",
+                "Blank, negative or unreadable rows, and totals. They are listed below.",
+            ),
+        ]
+    )
+
+
+def remarks(log: Log, more: tuple[str, ...]) -> None:
+    lines = [f"Skipped {line}." for line in log.describe_skipped()] + list(log.notes)
+    lines += [log.arrivals.description] if log.arrivals else []
+    lines += (
+        [] if log.unit else ["The file does not name its unit of time. Choose it in the sidebar, to label results."]
+    )
+    with st.empty():
+        if lines or more:
+            st.info("\n".join(f"- {messages.plain(line)}" for line in (*lines, *more)))
+
+
+def assumptions(checks: list[Check]) -> None:
+    lines = (f"**{c.assumption}** {_VERDICTS[c.verdict]} {messages.plain(c.message)}" for c in checks)
+    st.markdown("  \n".join(lines))
+
+
+def glimpse(table: Table) -> None:
+    """The top of a table from which no log could be read yet."""
+    cells = {
+        f"{column.letter}: {column.name[:60]}": _quoted(column.text[:_SHOWN_ROWS].to_pylist())
+        for column in table.columns[:_SHOWN_COLUMNS]
+    }
+    st.caption("The first rows, as they stand in the file:")
+    rows = table.first_row + np.arange(min(table.height, _SHOWN_ROWS))
+    st.dataframe(pd.DataFrame({"Row": rows, **cells}), hide_index=True)
+
+
+def rows(table: Table, log: Log) -> None:
+    st.header("What was read", anchor=False)
+    places = log.rows[:_SHOWN_ROWS] - table.first_row
+    columns = {role: table.column(name) for role, name in log.chosen.items()}
+    cells = {
+        f"{role.capitalize()}: {column.name[:60] or column.letter}": _quoted(column.text.take(places).to_pylist())
+        for role, column in columns.items()
+    }
+    read = {units.time_label("Service time", log.unit): log.durations[:_SHOWN_ROWS]}
+    st.caption(f"The first {places.size:,} rows: their cells, and the service time that was read from them.")
+    st.dataframe(pd.DataFrame({"Row": log.rows[:_SHOWN_ROWS], **cells, **read}), hide_index=True, height=215)
+    if log.skipped:
+        shown = log.skipped_columns(_SHOWN_ROWS)
+        st.caption(f"Skipped rows: {len(shown['row']):,} of {log.skipped:,}. The CSV has them all.")
+        frame = pd.DataFrame({"Row": shown["row"], "Why": shown["reason"], "Cells": _quoted(shown["text"].tolist())})
+        st.dataframe(frame, hide_index=True, height=215 if log.skipped > 5 else "auto")
+        csv_button(lambda: tables.to_csv(log.skipped_columns()), "skipped-rows")
+
+
+def _quoted(cells: list[str]) -> list[str]:
+    """In quotes, a cell is no formula, even in the CSV that the table itself offers."""
+    return [quote(cell) if cell else "" for cell in cells]

@@ -5,18 +5,19 @@ from typing import cast
 import streamlit as st
 
 import queuetail as qt
-from _parts import birth_death_controls, cached, exports, messages, progress
+from _parts import birth_death_controls, cached, exports, measures, messages, progress
 from _parts import birth_death_results as results
 from _parts.chart_card import chart_card
+from _parts.diagram_card import diagram_card
 from _parts.form import Form
 from queuetail.figures.birth_death import level_probabilities, wait_distribution
 from queuetail.figures.profit import profit_against_rate
 from queuetail.figures.rate_diagram import state_diagram
 from queuetail.planning.profit import profit_curve
+from queuetail.theory.busy_period import busy_period
 from queuetail.theory.rate_table import useful_depth
 
 st.title("Birth–death queues: one up, one down", anchor=False)
-st.html("<style>.st-key-card_states .qt-figure { height: 200px; }</style>")  # a row of states is low
 form = Form("birth_death", **birth_death_controls.DEFAULTS)
 settings = birth_death_controls.read(form)
 model, unit = settings.model, form.unit
@@ -48,9 +49,8 @@ with progress.simulation(chain, settings.customers, settings.seed) as run:
         name="probabilities",
         caption="$\\pi_n$ is the long-run share of the time with n customers in the system, waiting or in service.",
     )
-    chart_card(
+    diagram_card(
         state_diagram(solution, unit),
-        name="states",
         caption="Each circle is a number in the system. Arrivals move it to the right, and departures to the left, at "
         "the rates on the arrows.",
     )
@@ -65,11 +65,11 @@ with progress.simulation(chain, settings.customers, settings.seed) as run:
         waits = wait_distribution(solution, run, unit)
         chart_card(waits, name="wait", caption=results.about_wait(waits))
         script += "charts.append(wait_distribution(solution, run, unit))\n"
-    elif results.can_wait(solution):
+    elif measures.can_wait(solution):
         messages.note("Fewer than one customer in 1e300 waits, so there is no distribution of the wait to draw.")
     else:
         messages.note("Nobody ever waits: whoever is admitted finds a free server.")
-    results.measures(solution, run, unit)
+    measures.show(solution, cached.call(busy_period, model), run, unit)
     results.method(solution, run)
     results.levels(solution, run)
     exports.show(python=script)

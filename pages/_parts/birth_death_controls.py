@@ -37,7 +37,7 @@ PRESETS = {
     "Three tellers, room for eight": _preset("mmsk", "5", "2", servers="3", capacity="8"),
     "One till": _preset("mm1", "3", "4"),
     "A call centre with 20 agents": _preset("mms", "17", "1", servers="20"),
-    "Ten thousand servers": _preset("mms", "9800", "1", servers="10000", customers="10,000,000"),
+    "Ten thousand servers": _preset("mms", "9900", "1", servers="10000", customers="20,000,000"),
     "How fast should we serve?": _preset("mm1k", "2", "3", capacity="5", fee="3", rate_cost="1"),
     "A load of exactly 1": _preset("mm1k", "1", "1", capacity="10"),
     "Fifteen phone lines, no waiting": _preset("mmsk", "3", "1/4", servers="15", capacity="15"),

@@ -1,31 +1,15 @@
 """The Birth–death page's numbers, tables and formulas."""
 
-import math
-
 import numpy as np
 import streamlit as st
 
-from _parts import messages, summary
+from _parts import measures, messages, summary
 from _parts.chart_card import csv_button
 from queuetail import numerals, tables, units
 from queuetail.figures import Chart
 from queuetail.planning.profit import ProfitCurve
-from queuetail.simulation.timed_run import Estimate, TimedRun
+from queuetail.simulation.timed_run import TimedRun
 from queuetail.theory.flow import FlowSolution
-
-# Each measure's attribute, its name, and whether it is a time, a rate or neither.
-_MEASURES = (
-    ("mean_in_system", "L, mean number in the system", None),
-    ("mean_in_queue", "Lq, mean number waiting", None),
-    ("mean_sojourn", "W, mean time in the system", units.time_label),
-    ("mean_wait", "Wq, mean wait", units.time_label),
-    ("p_wait", "Share of the admitted who wait", None),
-    ("blocking", "Blocking, share of arrivals lost", None),
-    ("throughput", "Throughput", units.rate_label),
-    ("utilisation", "Utilisation of a server", None),
-    ("mean_idle_period", "Mean idle period (empty)", units.time_label),
-    ("mean_busy_period", "Mean busy period (not empty)", units.time_label),
-)
 
 
 def headline(solution: FlowSolution, unit: str) -> None:
@@ -37,22 +21,7 @@ def headline(solution: FlowSolution, unit: str) -> None:
         ("blocking", "Blocking", "The share of arrivals that find the system full and are lost."),
         ("throughput", units.rate_label("Throughput", unit), "Customers served per unit of time."),
     )
-    summary.numbers((label, _exact(solution, name, 4), meaning) for name, label, meaning in rows)
-
-
-def _exact(solution: FlowSolution, name: str, digits: int) -> str:
-    """From its logarithm where a double cannot hold it."""
-    value, log10 = getattr(solution, name), getattr(solution, f"log10_{name}", None)
-    if log10 is not None and not 1e-300 < value < 1e300:
-        return numerals.from_log10(log10, digits)
-    if value < 1e-300:
-        return "< 1e-300" if can_wait(solution) else "0"
-    return summary.amount(value) if digits == 4 else f"{value:.{digits}g}"
-
-
-def can_wait(solution: FlowSolution) -> bool:
-    highest = solution.queue.highest_level
-    return highest is None or highest > solution.queue.servers
+    summary.numbers((label, measures.exact_text(solution, name, 4), meaning) for name, label, meaning in rows)
 
 
 def about_wait(chart: Chart) -> str:
@@ -70,35 +39,6 @@ def about_profit(curve: ProfitCurve, service_rate: float) -> str:
         f"{parts} The best rate, μ = {curve.best_rate:.6g}, earns {curve.best_profit:.6g} per unit of time; "
         f"yours, μ = {service_rate:.6g}, earns {curve.profit_at(service_rate):.6g}."
     )
-
-
-def measures(solution: FlowSolution, run: TimedRun | None, unit: str) -> None:
-    st.header("Theory beside simulation", anchor=False)
-    names = [name for name, _, _ in _MEASURES]
-    estimates = [getattr(run, name) for name in names] if run else []
-    cells = {
-        "Measure": [with_unit(label, unit) if with_unit else label for _, label, with_unit in _MEASURES],
-        "Exact": [_exact(solution, name, 6) for name in names],
-    }
-    columns = {"measure": np.array(names), "exact": np.array([getattr(solution, name) for name in names])}
-    if run is not None:
-        cells["Simulated"] = [f"{each.value:.5g}" if _was_seen(each) else "not seen" for each in estimates]
-        cells["95% interval"] = [_interval(each) for each in estimates]
-        for i, ending in enumerate(("", "_low", "_high", "_reliable")):
-            columns[f"simulated{ending}"] = np.array([each[i] for each in estimates])
-    st.dataframe(cells, hide_index=True, height="content")
-    st.caption("About one interval in twenty misses the exact value by chance, and related measures miss together.")
-    csv_button(lambda: tables.to_csv(columns), "measures")
-
-
-def _was_seen(estimate: Estimate) -> bool:
-    return estimate.value > 0 or estimate.reliable
-
-
-def _interval(estimate: Estimate) -> str:
-    if not (estimate.value > 0 and math.isfinite(estimate.high)):
-        return ""
-    return f"{estimate.low:.5g} to {estimate.high:.5g}" + ("" if estimate.reliable else " (not reliable)")
 
 
 def method(solution: FlowSolution, run: TimedRun | None) -> None:

@@ -1,63 +1,88 @@
 """The busy period, on the Tail page."""
 
-import math
-
+import numpy as np
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, summary
+from _parts import cached, measures, progress, summary
+from _parts.chart_card import chart_card
 from _parts.form import Form
 from _parts.links import Scenario
-from queuetail import numerals, units
+from queuetail import units
+from queuetail.figures.busy import busy_distribution
 from queuetail.figures.estimates import AnyRun
+from queuetail.simulation import variants
 from queuetail.simulation.timed_run import TimedRun
+from queuetail.theory.busy_period import BusyPeriod, busy_period
+
+DEFAULTS = {"busy": ""}
+
+_SCRIPT = """
+from queuetail.figures.busy import busy_distribution
+from queuetail.simulation import variants
 from queuetail.theory.busy_period import busy_period
 
-
-DEFAULTS: dict[str, str] = {}
+timed = variants.simulate(queue, customers={customers}, seed={seed})
+charts.append(busy_distribution(queue, {period}, timed, unit={unit!r}))
+"""
 
 
 def show(form: Form, queue: qt.Queue, solution: qt.Solution | None, run: "AnyRun | None", scenario: Scenario) -> str:
+    """It returns the lines of Python that add its figure, if it drew one, to `charts`."""
+    period = None
+    if solution is not None and (queue.servers == 1 or not queue.is_plain):
+        period = cached.call(busy_period, queue)
+    timed, script = run if isinstance(run, TimedRun) else None, ""
     with st.container(key="busy"):
-        if solution is not None and queue.servers == 1:
-            _theory(queue, form.unit)
-        if isinstance(run, TimedRun):
-            _beside_simulation(solution, run)
-    return ""
+        if queue.servers == 1:
+            st.header("Busy periods", anchor=False)
+            if period is not None:
+                _headline(period, form.unit)
+            help_text = "Draw the chance that a busy period lasts longer than t, beside a simulation of it."
+            if form.switch("busy", "Show their distribution", help_text):
+                # A variant's own run times its busy periods. A plain queue's does not, and goes first.
+                timed = _simulate(queue, scenario) if queue.is_plain and run is not None else timed
+                _distribution(queue, period, timed, form.unit)
+                source = "None" if period is None else "busy_period(queue)"
+                customers = timed.customers if timed else scenario.customers
+                script = _SCRIPT.format(customers=customers, seed=scenario.seed, period=source, unit=form.unit)
+        if timed is not None:
+            measures.show(solution, period, timed, form.unit)
+    return script
 
 
-def _theory(queue: qt.Queue, unit: str) -> None:
-    period = cached.call(busy_period, queue)
-    st.header("Busy periods", anchor=False)
-    rows = [
+def _headline(period: BusyPeriod, unit: str) -> None:
+    rows = (
         (
+            "mean",
             units.time_label("Mean busy period", unit),
-            numerals.from_log10(period.log10_mean, 4),
             "From an arrival at the empty system until it is next empty.",
         ),
-        (
-            units.time_label("Its standard deviation", unit),
-            summary.amount(math.nan if period.sd is None else period.sd),
-            "Busy periods vary far more than services do. Unknown where there is no formula here.",
-        ),
-        ("Served in one", numerals.from_log10(period.log10_mean_served, 4), "The mean number of customers."),
-        (units.time_label("Mean idle period", unit), summary.amount(period.mean_idle), "Until the next arrival."),
-    ]
-    summary.numbers(rows, key="busy")
+        ("sd", units.time_label("Its standard deviation", unit), "Busy periods vary far more than services do."),
+        ("mean_served", "Served in one", "The mean number of customers."),
+        ("mean_idle", units.time_label("Mean idle period", unit), "Until the next arrival."),
+    )
+    known = [row for row in rows if getattr(period, row[0]) is not None]
+    summary.numbers(((label, _text(period, name), meaning) for name, label, meaning in known), key="busy")
 
 
-def _beside_simulation(solution: qt.Solution | None, run: TimedRun) -> None:
-    st.header("Beside the simulation", anchor=False)
-    estimates = run.estimates()
-    known = {} if solution is None else solution.summary()
-    columns = {
-        "Measure": [name.replace("_", " ").replace("p wait", "P(wait)") for name in estimates],
-        "Theory": [known.get(name) for name in estimates],
-        "Simulated": [estimate.value for estimate in estimates.values()],
-        "95% low": [estimate.low for estimate in estimates.values()],
-        "95% high": [estimate.high for estimate in estimates.values()],
-        "Reliable": [estimate.reliable for estimate in estimates.values()],
-    }
-    number = st.column_config.NumberColumn(format="%.5g")
-    config = dict.fromkeys(("Theory", "Simulated", "95% low", "95% high"), number)
-    st.dataframe(columns, hide_index=True, placeholder="", column_config=config, height="content")
+def _text(period: BusyPeriod, name: str) -> str:
+    return "0" if getattr(period, name) == 0 else measures.exact_text(period, name, digits=4)
+
+
+def _simulate(queue: qt.Queue, scenario: Scenario) -> TimedRun:
+    return progress.wait_for(
+        (variants.simulate, queue, scenario.customers, scenario.seed),
+        lambda report: variants.simulate(queue, scenario.customers, scenario.seed, progress=report),
+        f"Timing the busy periods of {scenario.customers:,} customers",
+    )
+
+
+def _distribution(queue: qt.Queue, period: BusyPeriod | None, run: TimedRun | None, unit: str) -> None:
+    chart = busy_distribution(queue, period, run, unit)
+    caption = "The share of busy periods B that last longer than t."
+    if not np.isfinite(chart.columns["p_exceeds"]).any():
+        caption += " For this queue the curve has no formula here, and is only simulated."
+    if run is not None and not run.served_in_busy_period.value > 0:
+        caption += " No busy period ended during the simulation."
+    chart_card(chart, name="busy", caption=caption)

@@ -17,4 +17,4 @@ def test_a_rate_typed_in_the_table_reaches_the_numbers_and_the_link(server, visi
     expect(mean).to_have_text("0.25")
     page.wait_for_url(lambda url: "birth_rates=1,0" not in url and "birth_rates=1%2C0" not in url)
     assert link_of(page)["birth_rates"] == "1/3,0"
-    assert download(page, "states", "CSV").read_text().splitlines()[1] == "0,0.3333333333333333,0.0"
+    assert download(page, "diagram", "CSV").read_text().splitlines()[1] == "0,0.3333333333333333,0.0"

@@ -10,6 +10,7 @@ from scipy import integrate, special
 
 import queuetail as qt
 from queuetail.models.queue import NoFormulaError
+from queuetail.simulation import variants
 from queuetail.theory.busy_period import busy_period
 
 UNIT = qt.Exponential(rate=1)
@@ -67,6 +68,31 @@ def test_the_distributions_have_the_right_means():
     gamma = busy_period(qt.Queue(0.4, "gamma(shape=2.5, rate=2)"))
     assert_allclose(integrate.quad(gamma.p_exceeds, 0, np.inf)[0], gamma.mean, rtol=1e-8)
     assert gamma.p_exceeds(1e308) == fixed.p_exceeds(1e308) == 0
+
+
+@pytest.mark.parametrize("capacity", [None, 400])
+def test_the_chain_of_phases_agrees_with_takacss_series(capacity):
+    phased = qt.Queue(0.8, "phase_type(alpha=[1, 0], T=[[-2, 2], [0, -2]])", capacity=capacity)
+    times = [0, 0.1, 5, 400]
+    expected = busy_period(qt.Queue(0.8, "erlang(k=2, rate=2)")).p_exceeds(times)
+    assert_allclose(busy_period(phased).p_exceeds(times), expected, rtol=1e-11)
+
+
+@pytest.mark.parametrize(
+    "queue",
+    [
+        qt.Queue(7, "deterministic(value=0.1)"),
+        qt.Queue(0.5, "gamma(shape=0.3, rate=0.2)"),
+        qt.Queue(1.5, "hyperexponential(mean=1, scv=3)", capacity=4, first_service="erlang(k=2, rate=1)"),
+        qt.Queue(0.3, UNIT, population=5),
+    ],
+    ids=repr,
+)
+def test_simulated_busy_periods_have_that_distribution(queue):
+    run = variants.simulate(queue, 200_000, seed=1)
+    value, low, high, reliable = run.busy_exceeds
+    assert reliable.sum() > 100
+    assert (np.abs(busy_period(queue).p_exceeds(run.busy_times) - value) <= high - low)[reliable].all()
 
 
 def test_a_heavy_tail_has_a_mean_and_no_more():

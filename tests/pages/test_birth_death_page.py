@@ -1,5 +1,6 @@
 """The Birth–death page's logic, without a browser."""
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -26,7 +27,7 @@ def test_it_opens_on_a_worked_example():
     app = opened()
     weights = [1, 2.5, 2.5**2 / 2, *(2.5**3 / 6 * (2.5 / 3) ** k for k in range(6))]
     assert_allclose(float(headline(app)["Blocking"]), weights[-1] / sum(weights), rtol=1e-3)
-    assert list(app.session_state.bundle.charts) == ["probabilities", "states", "wait"]
+    assert list(app.session_state.bundle.charts) == ["probabilities", "diagram", "wait"]
 
 
 def test_numbers_beyond_a_double_are_written_out():
@@ -57,3 +58,17 @@ def test_more_rows_copy_the_last_and_a_bad_cell_is_named():
 )
 def test_a_long_diagram_keeps_its_ends_and_where_the_line_begins(model, labels):
     assert " ".join(state_diagram(qt.solve(model)).figure.data[-1].text) == labels
+
+
+@pytest.mark.parametrize(
+    ("link", "has_curve"),
+    [({}, True), ({"capacity": "5", "service": "uniform(low=0,high=2)"}, False), ({"population": "3"}, False)],
+)
+def test_the_tail_page_draws_busy_periods_on_request(link, has_curve):
+    bundle, names = open_page("tail", busy="1", customers="20000", **link).session_state.bundle, {}
+    chart = bundle.charts["busy"]
+    assert np.isfinite(chart.columns["p_exceeds"]).any() == has_curve
+    assert np.nanmax(chart.columns["simulated_p_exceeds"]) > 0.9
+    assert "served_in_busy_period" in bundle.files["measures.csv"]()
+    exec(bundle.files["reproduce.py"](), names)
+    assert names["charts"][-1].to_csv() == chart.to_csv()

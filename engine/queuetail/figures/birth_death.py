@@ -1,6 +1,7 @@
 """A birth–death chain's probabilities and waits, each beside its simulation."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 import plotly.graph_objects as go
@@ -23,6 +24,7 @@ _MOST_MARKS = 60
 _VISIBLE_DECADES = 3
 _WAIT_POINTS = 160
 _WAIT_MARKS = 24
+_WIDEST_BAR = 2
 _BAR = {"color": "rgba(0,114,178,0.35)", "line": {"color": style.EXACT["color"], "width": 1.5}}
 
 
@@ -93,7 +95,7 @@ def wait_distribution(solution: FlowSolution, run: TimedRun | None = None, unit:
         value, low, high, reliable = run.wait_exceeds
         estimates = [column[at] for column in (value, low, high)]
         traces += marks(run.wait_times[at], estimates, reliable[at], run)
-        columns = _with_simulated(solution, columns, run.wait_times[at], estimates)
+        columns = beside("p_wait_exceeds", t, solution.p_wait_exceeds, run.wait_times[at], estimates)
     x_axis = style.titled(units.time_label("t, the time before service starts", unit), range=[-0.015 * end, end])
     y_axis = style.titled("P(wait &gt; t)", rangemode="tozero", exponentformat="power")
     figure = go.Figure(traces, style.axes(x_axis | {"exponentformat": "power"}, y_axis) | {"uirevision": f"{end:.3g}"})
@@ -106,6 +108,9 @@ def marks(
     """Simulated values with their intervals, as (value, low, high); `placed` are their places on the axis."""
     value, low, high = placed or estimates
     texts = np.array([f"{v:.4g} ({a:.4g} to {b:.4g})" for v, a, b in zip(*estimates, strict=True)])
+    # A doubtful interval can be wide enough to flatten the rest of the picture, and is then left to the hover text.
+    drawn = reliable | (estimates[2] <= _WIDEST_BAR * estimates[0])
+    low, high = np.where(drawn, low, value), np.where(drawn, high, value)
     traces = []
     for sound, name in ((True, "Simulation, 95% interval"), (False, style.doubtful_name(run))):
         if (kept := reliable == sound).any():
@@ -117,8 +122,7 @@ def marks(
                     "name": name,
                     "mode": "markers",
                     "marker": style.simulated_marker(x.size, x.size, reliable=sound),
-                    # A doubtful interval can be wide enough to flatten the rest of the picture.
-                    "error_y": bars | {"color": style.SIMULATION, "visible": sound},
+                    "error_y": bars | {"color": style.SIMULATION if sound else style.SIMULATION_FAINT},
                     "text": texts[kept].tolist(),
                     "hovertemplate": "%{text}",
                 }
@@ -130,13 +134,16 @@ def _spread(places: Ints, most: int) -> Ints:
     return places[:: math.ceil(places.size / most) or 1]
 
 
-def _with_simulated(
-    solution: Solution, columns: dict[str, Floats], at: Floats, estimates: list[Floats]
+def beside(
+    name: str, t: Floats, exact: Callable[[Floats], object], at: Floats, estimates: list[Floats]
 ) -> dict[str, Floats]:
-    """One row for each time of the curve or of the simulation."""
-    t = np.union1d(columns["t"], at)
-    merged = {"t": t, "p_wait_exceeds": solution.p_wait_exceeds(t) if columns["t"].size else np.full(t.size, np.nan)}
+    """A row for each time `t` of an exact curve, and for each time `at` which the simulation has `estimates`."""
+    times = np.union1d(t, at)
+    known = times <= t.max(initial=-1)
+    columns = {"t": times, name: np.full(times.size, np.nan)}
+    if known.any():
+        columns[name][known] = exact(times[known])
     for ending, column in zip(("", "_low", "_high"), estimates, strict=True):
-        spread = merged[f"simulated_p_wait_exceeds{ending}"] = np.full(t.size, np.nan)
-        spread[np.searchsorted(t, at)] = column
-    return merged
+        spread = columns[f"simulated_{name}{ending}"] = np.full(times.size, np.nan)
+        spread[np.searchsorted(times, at)] = column
+    return columns

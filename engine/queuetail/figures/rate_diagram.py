@@ -24,7 +24,7 @@ def state_diagram(solution: Solution, unit: str = "") -> Chart:
     model = solution.queue
     rates = Rates.of(model)
     if rates.endless:
-        rates = rates.lengthened(max(rates.births.size, model.servers + 1, _MOST_PLACES))
+        rates = rates.lengthened(max(rates.births.size, model.servers + 2, _MOST_PLACES))
     places = _places(rates, model.servers)
     nodes = [GAP if n is None else _node(n, solution) for n in places]
     arrows = []

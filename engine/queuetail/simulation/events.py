@@ -12,15 +12,26 @@ from queuetail.compiled import Floats, Ints, kernel
 # The places in a stream's whole numbers.
 LEVEL, HEAD, GAPS_USED, SERVICES_USED, FIRSTS_USED, TOP = range(6)
 # The places in its times.
-CLOCK, GAP_LEFT, SERVICE_LEFT = range(3)
+CLOCK, GAP_LEFT, SERVICE_LEFT, BUSY_SINCE = range(4)
 # The places in its sums: of waits, of those who waited, of services started, of busy periods begun and ended, and of
 # the customer-time above the highest level that has a tally of its own.
 WAIT, WAITED, STARTED, BEGUN, EMPTIED, AREA_BEYOND = range(6)
 
-# Waits are counted in bins that are read off their bits: 32 for each doubling, from 2^−32 to 2^32.
+# The rows of its bins.
+WAITS, BUSY_PERIODS = range(2)
+
+# Times are counted in bins that are read off their bits: 32 for each doubling, from 2^−32 to 2^32.
 _BIN_SHIFT = 47
 _FIRST_BIN = (1023 - 32) << 5
-WAIT_EDGES: Floats = ((_FIRST_BIN + np.arange(64 << 5, dtype=np.int64)) << _BIN_SHIFT).view(np.float64)
+_EDGE_COUNT = 64 << 5
+EDGES: Floats = ((_FIRST_BIN + np.arange(_EDGE_COUNT, dtype=np.int64)) << _BIN_SHIFT).view(np.float64)
+
+
+@kernel
+def _bin(time: float) -> int:
+    """How many edges the time exceeds. A sum of fixed services may fall on one, and rounding must not lift it over."""
+    place = int(np.float64(time * (1 - 1e-9)).view(np.int64) >> _BIN_SHIFT) - _FIRST_BIN + 1
+    return min(max(place, 0), _EDGE_COUNT)
 
 
 @kernel
@@ -99,15 +110,17 @@ def advance(
         level -= 1
         done += 1
         counts[min(level, last)] += 1
-        sums[EMPTIED] += level == 0
+        if level == 0:
+            sums[EMPTIED] += 1
+            bins[BUSY_PERIODS, _bin(clock - clocks[BUSY_SINCE])] += 1
+            clocks[BUSY_SINCE] = 0
         if level >= servers:
             wait = clock - line[head]
             head = (head + 1) & ring
             sums[WAIT] += wait
             sums[WAITED] += 1
             sums[STARTED] += 1
-            place = int(np.float64(wait).view(np.int64) >> _BIN_SHIFT) - _FIRST_BIN + 1
-            bins[min(max(place, 0), bins.size - 1)] += 1
+            bins[WAITS, _bin(wait)] += 1
         if by_table:
             service_left = services[service]
             service += 1

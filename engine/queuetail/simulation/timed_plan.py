@@ -28,10 +28,10 @@ def memory(rules: Rules) -> float:
         piled = float(births[0]) * rules.first_service.mean
         room = math.inf if endless else births.size
         customers += min(piled, room) / max(abs(1 - load), 1 / room)
-    if rules.service is not None and 1 < rules.servers < level and load > 1:
+    if rules.service is not None and 1 < rules.servers <= level and load > 1:
         # Regular services that never pause keep their spacing, and only a pause or their own scatter changes it.
-        pause = math.exp(-min(2 * (level - rules.servers) * math.log(load), _LARGEST_LOG))
-        customers += rules.servers / 10 / (rules.service.scv + pause)
+        pause = math.exp(-min(2 * (level - rules.servers + 1) * math.log(load), _LARGEST_LOG))
+        customers += rules.servers / 2 / (rules.service.scv + pause)
     return spread * customers + 1
 
 

@@ -46,6 +46,8 @@ class TimedRun(Run):
     served_in_busy_period: Estimate
     wait_times: Floats  # 0, and then 32 times for each doubling, over the waits that were seen
     wait_exceeds: intervals.Estimates  # P(W > t) at each of them
+    busy_times: Floats  # the same for the length B of a busy period
+    busy_exceeds: intervals.Estimates
 
     @classmethod
     def from_tallies(
@@ -65,16 +67,19 @@ class TimedRun(Run):
         if width > levels:  # the last column is then many levels, not the next one
             ratio.value[-1] = ratio.low[-1] = ratio.high[-1] = np.nan
             ratio.reliable[-1] = False
-        wait_times, wait_exceeds = _wait_curve(tallies)
+        wait_times, wait_exceeds = _exceeding(tallies, events.WAITS, events.STARTED)
+        busy_times, busy_exceeds = _exceeding(tallies, events.BUSY_PERIODS, events.EMPTIED)
         warning = _warning(memory, customers)
         if warning:
-            pi.reliable[:] = ratio.reliable[:] = wait_exceeds.reliable[:] = False
+            pi.reliable[:] = ratio.reliable[:] = wait_exceeds.reliable[:] = busy_exceeds.reliable[:] = False
         return cls(
             model,  # type: ignore[arg-type]
             *(customers, seed, counts[:-1], int(counts[-1]), *pi, *ratio, warning),
             **_estimates(rules, tallies, times, trusted=not warning),  # type: ignore[arg-type]
             wait_times=wait_times * rules.unit,
             wait_exceeds=wait_exceeds,
+            busy_times=busy_times * rules.unit,
+            busy_exceeds=busy_exceeds,
         )
 
     def estimates(self) -> dict[str, Estimate]:
@@ -129,14 +134,15 @@ def _estimates(rules: Rules, tallies: list[Tally], times: Floats, *, trusted: bo
     return estimates | dict.fromkeys(impossible, Estimate(0.0, 0.0, 0.0, reliable=True))
 
 
-def _wait_curve(tallies: list[Tally]) -> tuple[Floats, intervals.Estimates]:
-    bins: Ints = np.array([tally.bins for tally in tallies])
+def _exceeding(tallies: list[Tally], row: int, among: int) -> tuple[Floats, intervals.Estimates]:
+    """Times, and the share of the sum `among` that one row of the bins has above each."""
+    bins: Ints = np.array([tally.bins[row] for tally in tallies])
     longer = np.cumsum(bins[:, ::-1], axis=1)[:, ::-1]
     used = np.flatnonzero(bins.any(axis=0))
     kept = np.union1d([0], np.arange(used[0], used[-1] + 1) if used.size else [0])
-    started = np.array([[tally.sums[events.STARTED]] for tally in tallies])
-    value, low, high, reliable = intervals.quotient(longer[:, kept], started)
-    return np.append(0.0, events.WAIT_EDGES)[kept], intervals.Estimates(value, low, np.minimum(high, 1), reliable)
+    totals = np.array([[tally.sums[among]] for tally in tallies])
+    value, low, high, reliable = intervals.quotient(longer[:, kept], totals)
+    return np.append(0.0, events.EDGES)[kept], intervals.Estimates(value, low, np.minimum(high, 1), reliable)
 
 
 def _warning(memory: float, customers: int) -> str | None:

@@ -40,7 +40,7 @@ class Rules:
 class Tally(NamedTuple):
     times: Floats  # spent at each level; the last of HIGHEST_LEVEL + 2 takes all higher ones
     counts: Ints  # departures that left each level behind
-    bins: Ints  # waits below the first of `events.WAIT_EDGES`, and from each on
+    bins: Ints  # a row of waits and one of busy periods: those up to the first of `events.EDGES`, and above each
     sums: Floats
 
 
@@ -62,7 +62,7 @@ class TimedStream:
             self._sources.append((service_rng, rules.first_service, 1 / rules.unit))
         self._draws = [np.empty(0)] * 3
         self._counters = np.array([level, 0, 0, 0, 0, level])
-        self._clocks = np.array([0.0, gap_rng.standard_exponential(), service_rng.standard_exponential()])
+        self._clocks = np.array([0.0, gap_rng.standard_exponential(), service_rng.standard_exponential(), 0.0])
         self._heap = np.zeros(rules.servers)
         if rules.service is not None and (busy := min(level, rules.servers)):
             self._heap[:busy] = np.sort(rules.service.sample(service_rng, busy) * service_rng.random(busy)) / rules.unit
@@ -73,7 +73,7 @@ class TimedStream:
 
     def count(self, customers: int, stop: threading.Event) -> Tally:
         """The tallies up to the last of the next departures. It returns early, with fewer, once `stop` is set."""
-        bins, sums = np.zeros(events.WAIT_EDGES.size + 1, np.int64), np.zeros(events.AREA_BEYOND + 1)
+        bins, sums = np.zeros((2, events.EDGES.size + 1), np.int64), np.zeros(events.AREA_BEYOND + 1)
         goal = self.done + customers
         while self.done < goal and not stop.is_set():
             self._draw()
@@ -96,10 +96,11 @@ class TimedStream:
 
     def _tidy(self) -> None:
         """Move the clock's zero so that times stay small, and lengthen a line that is full."""
-        if (clock := self._clocks[events.CLOCK]) > max(_LATEST_CLOCK, self._line.size):
+        clock = self._clocks[events.CLOCK]
+        if self._counters[events.LEVEL] and clock > max(_LATEST_CLOCK, self._line.size):
             self._heap -= clock
             self._line -= clock
-            self._clocks[events.CLOCK] = 0
+            self._clocks[[events.CLOCK, events.BUSY_SINCE]] -= clock
         if self._counters[events.LEVEL] - self._heap.size < self._line.size - 1:
             return
         if self._line.size >= _LONGEST_LINE:

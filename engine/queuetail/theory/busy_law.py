@@ -18,6 +18,7 @@ from queuetail.laws import Law
 from queuetail.laws.families.gamma import Erlang, Exponential, Gamma
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.queue import NoFormulaError
+from queuetail.theory.flow import log_tails
 
 _MOST_TERMS = 2_000_000
 _SAFE_TO_SUBTRACT = 1e-3
@@ -40,22 +41,26 @@ class BusyLaw:
     shape: float | None  # None for deterministic service
 
     def __call__(self, t: Floats) -> Floats:
-        return np.array([min(self._log_exceeds(time / self.mean_service), 0) for time in t.tolist()])
-
-    def _log_exceeds(self, t: float) -> float:
-        """The time is in mean services."""
-        if self.shape is None:
-            return self._log_more_served(math.floor(min(t, 1e300)))
-        x = min((self.shape + self.load) * t, 1e300)
-        # Outside this window of n, the gamma time is all but surely below t, or above it.
-        low = math.floor(max(x - 40 * math.sqrt(x) - _UNDERFLOW, 0) / (self.shape + 1))
-        high = math.ceil((x + 10 * math.sqrt(x) + _NEGLIGIBLE) / (self.shape + 1))
-        if self._log_more_served(low) == -math.inf:
-            return -math.inf
-        n = np.arange(low + 1.0, high + 1)
-        with np.errstate(divide="ignore"):
-            terms = self._log_served(n) + np.log(special.gammaincc(n * self.shape + n - 1, x))
-        return log_sum(np.append(terms, self._log_more_served(high)))
+        shape, fall = self.shape, self._fall
+        deepest = (_UNDERFLOW + _NEGLIGIBLE) / max(fall, 1e-300) + 1  # so many are served too rarely for a double
+        with np.errstate(over="ignore"):
+            x = np.minimum(t / self.mean_service * (1 + 1e-12 if shape is None else shape + self.load), 1e300)
+        low = high = np.floor(x)
+        if shape is not None:
+            # Above this window of n, the gamma time all but surely exceeds t. Below it, it adds nothing to the sum.
+            spread = 12 * np.sqrt(x) + _NEGLIGIBLE
+            low = np.floor(np.maximum(x * math.exp(-fall / (shape + 1)) - spread, 0) / (shape + 1))
+            high = np.ceil(np.minimum((x + spread) / (shape + 1), deepest))
+        out, possible = np.full(t.size, -np.inf), np.flatnonzero(low < deepest)
+        log_served, log_more = self._table(int(high[possible].max(initial=0)))
+        for i in possible:
+            n = np.arange(int(low[i]) + 1, int(high[i]) + 1)
+            out[i] = log_more[int(high[i])] if high[i] < deepest else -np.inf
+            if shape is not None:
+                with np.errstate(divide="ignore"):
+                    terms = log_served[n - 1] + np.log(special.gammaincc(n * shape + (n - 1), x[i]))
+                out[i] = log_sum(np.append(terms, out[i]))
+        return np.asarray(np.minimum(out, 0))
 
     @property
     def _fall(self) -> float:
@@ -74,18 +79,20 @@ class BusyLaw:
             ways - size * math.log1p(self.load / self.shape) - (n - 1) * math.log1p(self.shape / self.load)
         )
 
-    def _log_more_served(self, count: int) -> float:
-        """log P(N > count): by its own terms where they fall quickly, and otherwise as 1 less the others."""
-        if self._fall * count > _UNDERFLOW + _NEGLIGIBLE:
-            return -math.inf
-        further = _NEGLIGIBLE / max(self._fall, 1e-300)
-        if count < min(further, _MOST_TERMS):
-            rest = 1 - float(np.exp(self._log_served(np.arange(1.0, count + 1))).sum())
-            if rest > _SAFE_TO_SUBTRACT:
-                return math.log(rest)
-        if further > _MOST_TERMS:
+    def _table(self, count: int) -> tuple[Floats, Floats]:
+        """log P(N = n + 1) and log P(N > n), for n ≤ count at least.
+
+        What lies beyond the terms is nothing, if they fall quickly, and otherwise 1 less their sum.
+        """
+        enough = count + _NEGLIGIBLE / max(self._fall, 1e-300) + 2
+        if count < _MOST_TERMS and enough > 10 * count:
+            log_served = self._log_served(np.arange(1.0, count + 2))
+            if (rest := 1 - float(np.exp(log_served).sum())) > _SAFE_TO_SUBTRACT:
+                return log_served, log_tails(np.append(log_served, math.log(rest)))
+        if enough > _MOST_TERMS:
             raise NoFormulaError(
-                f"So near a load of 1 (it is {self.load:.6g}), the chance of so long a busy period takes too many "
-                "terms to compute. Ask about a shorter one."
+                f"At this load, {self.load:.6g}, the chance of so long a busy period takes too many terms to compute. "
+                "Ask about a shorter one."
             )
-        return log_sum(self._log_served(np.arange(count + 1.0, count + further + 2)))
+        log_served = self._log_served(np.arange(1.0, enough))
+        return log_served, log_tails(log_served)

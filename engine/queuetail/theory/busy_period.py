@@ -21,6 +21,8 @@ from queuetail.models.queue import Queue, check_queue
 from queuetail.models.rate_table import BirthDeath, Rates
 from queuetail.theory import busy_law, rate_table, variants
 from queuetail.theory.flow import exp_or_infinity, log_tails
+from queuetail.theory.joint_phases import has_few_phases
+from queuetail.theory.phased_busy import PhasedBusy
 from queuetail.theory.solution import LN10, Number, Numbers
 from queuetail.theory.stepped_wait import NoFormula
 from queuetail.theory.wait_queries import check_times
@@ -29,8 +31,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _NO_LAW = NoFormula(
-    "The distribution of the busy period has a formula here only for a plain queue with one server and exponential, "
-    "Erlang, gamma or deterministic service. Its mean is exact."
+    "The distribution of the busy period has a formula here only for one server with phase-type service, or with "
+    "gamma or deterministic service in a plain queue. Its mean is exact; for the rest, simulate the queue."
 )
 
 
@@ -65,7 +67,7 @@ class BusyPeriod:
     def p_exceeds(self, t: Number | Numbers) -> float | Floats:
         """P(B > t), for a time or an array of them."""
         times = check_times(t)
-        out = np.exp(self._log_exceeds(times.ravel())).reshape(times.shape)
+        out = np.minimum(np.exp(self._log_exceeds(times.ravel())), 1).reshape(times.shape)
         return out if times.ndim else float(out)
 
     def summary(self) -> dict[str, object]:
@@ -103,7 +105,7 @@ def _one_server(queue: Queue) -> BusyPeriod:
         mean_idle=1 / queue.arrival_rate,
         variance=first.variance / spare**2 + first_load * law.mean**2 * (1 + law.scv) / spare**3,
         variance_served=first_load * ((1 + first_load * first.scv) / spare**2 + load * (1 + load * law.scv) / spare**3),
-        _log_exceeds=(busy_law.distribution(law, load) if first == law else None) or _NO_LAW,
+        _log_exceeds=_distribution(queue),
     )
 
 
@@ -114,7 +116,15 @@ def _by_solving(model: Queue | BirthDeath, rates: Rates | None) -> BusyPeriod:
     if isinstance(model, Queue) and model.highest_level == 1:
         variance = (model.first_service or model.service).variance
     log10_served = max(math.log10(solution.throughput) + log10_cycle, 0.0)
-    return BusyPeriod(solution.log10_mean_busy_period, log10_served, solution.mean_idle_period, variance)
+    law = _distribution(model) if isinstance(model, Queue) and model.servers == 1 else _NO_LAW
+    return BusyPeriod(solution.log10_mean_busy_period, log10_served, solution.mean_idle_period, variance, None, law)
+
+
+def _distribution(queue: Queue) -> Callable[[Floats], Floats]:
+    law, first = queue.service, queue.first_service or queue.service
+    if first == law and queue.highest_level is None and (closed := busy_law.distribution(law, queue.load)):
+        return closed
+    return PhasedBusy(queue) if has_few_phases(first, law) else _NO_LAW
 
 
 def _variance(rates: Rates, log_mean: float) -> float:

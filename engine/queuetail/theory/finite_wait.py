@@ -17,6 +17,7 @@ from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.limits import MAX_PHASES
 from queuetail.models.queue import Queue
 from queuetail.theory.flow import log_tails
+from queuetail.theory.joint_phases import has_few_phases, joint_phases
 from queuetail.theory.stepped_wait import ChainWait, NoFormula, SteppedWait
 
 _NO_FORMULA = (
@@ -32,7 +33,7 @@ def distribution(queue: Queue, log_found: Floats) -> Callable[[Floats], Floats]:
         return SteppedWait(1.0, np.empty(0))
     if first == law and law.atoms is not None and law.atoms[0].size == 1:
         return _FixedServices(queue.offered_load, law.mean, log_found)
-    if all(each.phases is not None and each.phases <= MAX_PHASES for each in (law, first)):
+    if has_few_phases(first, law):
         return _PhasedServices(queue.arrival_rate, law, first, log_found)
     return NoFormula(_NO_FORMULA)
 
@@ -64,13 +65,7 @@ class _PhasedServices(ChainWait):
 
     def __init__(self, rate: float, law: Law, first: Law, log_found: Floats) -> None:
         self._rate, self._log_found = rate, log_found
-        self._later, self._T = law.phase_form()
-        self._first = self._later
-        if first != law:
-            alpha, T = first.phase_form()
-            apart = np.zeros((alpha.size, self._later.size))
-            self._T = np.block([[T, apart], [apart.T, self._T]])
-            self._first, self._later = np.append(alpha, 0 * self._later), np.append(0 * alpha, self._later)
+        self._first, self._later, self._T = joint_phases(first, law)
         speed = float(-np.diag(self._T).min())
         self._jump = np.eye(self._later.size) + self._T / speed
         # In Erlang's law every step ends a phase.

@@ -73,8 +73,8 @@ class ChainWait(ABC):
             counts = [count for count in (max(needed, 2 * known.size), needed) if self._is_affordable(count)]
             if not counts:
                 raise NoFormulaError(
-                    f"The chance of waiting longer than {latest:.6g} takes too long to compute for a system of this "
-                    "size. Ask about a shorter wait, or simulate it."
+                    f"The chance of lasting longer than {latest:.6g} takes too long to compute for this system. "
+                    "Ask about a shorter time, or simulate it."
                 )
             known = self._known = self._log_more_steps(counts[0])
         return SteppedWait(self._speed, known)(t)

@@ -6,14 +6,17 @@ from collections.abc import Callable
 Point = tuple[float, float]  # an argument, and the function's value there
 
 
-def crossing(function: Callable[[float], float], good: Point, bad: Point, tolerance: float) -> float:
-    """An argument with a value ≤ 0, as at `good`, within the relative `tolerance` of one with a value > 0, as at `bad`.
+def crossing(
+    function: Callable[[float], float], good: Point, bad: Point, tolerance: float, scale: float = 0.0
+) -> float:
+    """An argument with the value 0; or one with a value below 0, as at `good`, next to one above, as at `bad`.
 
-    It is Anderson and Björck's false position, which halves the bracket instead whenever that has stopped shrinking.
+    Next to means within `tolerance` times its size, or times `scale` if that is larger. The method is Anderson and
+    Björck's false position, which halves the bracket instead whenever that has stopped shrinking.
     """
     (kept, at_kept), (last, at_last) = bad, good
     widths = [math.inf] * 3
-    while (width := abs(kept - last)) > (near := tolerance * max(abs(kept), abs(last)) + 1e-300):
+    while at_last and (width := abs(kept - last)) > (near := tolerance * max(abs(kept), abs(last), scale, 1e-290)):
         stalled = width > widths[-3] / 2 or not math.isfinite(at_last - at_kept) or at_last == at_kept
         share = 0.5 if stalled else at_last / (at_last - at_kept)
         edge = near / width / 2  # a step of at least this closes the bracket around a root that was nearly hit

@@ -19,6 +19,7 @@ from queuetail.theory.renewal import log_renewal
 from queuetail.theory.renewal_wait import RenewalWait
 from queuetail.theory.solution import Solution, Tail
 
+NAME = "Tijms's approximation"
 _NO_CONSTANT = "K is not given: at this light load π_j nears K·c^(−j) so late that K cannot be computed reliably."
 _NO_MEANS = "Its means are not given: infinite variance makes them infinite, but with a spare server they need not be."
 
@@ -41,7 +42,7 @@ def solve(queue: Queue, max_j: int) -> Solution:
         waiting_if_busy, description = math.nan, f"{description} {_NO_MEANS}"
     return Solution(
         queue,
-        method="Tijms's approximation",
+        method=NAME,
         description=description,
         exact=False,
         p_wait=math.exp(log_wait),

@@ -1,0 +1,112 @@
+"""The highest arrival rate that some servers can bear.
+
+The unknown is x = log(ρ/(1 − ρ)), on which log P(W > t) depends gently at both ends. As for the fewest servers, each
+method starts from the answer of a cheaper one.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING
+
+from queuetail.laws import Law, parse_law
+from queuetail.models import Queue, check_servers
+from queuetail.planning.staffing import GLANCE, LOOK, chance, memoryless
+from queuetail.planning.targets import Chance, check_miss, check_seconds, check_wait, source
+from queuetail.theory.crossing import crossing
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LIGHTEST, _HEAVIEST = math.log(1e-40), math.log(1e8)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HighestRate:
+    """`arrival_rate` is the highest with P(W > wait) ≤ miss. `relative_error` is its own; NaN where unknown."""
+
+    queue: Queue
+    wait: float
+    miss: float
+    erlang_c_arrival_rate: float
+    method: str
+    exact: bool
+    relative_error: float
+    note: str
+
+    @property
+    def arrival_rate(self) -> float:
+        return self.queue.arrival_rate
+
+    def summary(self) -> dict[str, object]:
+        names = ("arrival_rate", "wait", "miss", "erlang_c_arrival_rate", "method", "exact", "relative_error", "note")
+        return {name: getattr(self, name) for name in names} | {"load": self.queue.load}
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame([self.summary()])
+
+    def __repr__(self) -> str:
+        return (
+            f"<HighestRate: arrival_rate={self.arrival_rate:.6g} for P(W > {self.wait:.6g}) ≤ {self.miss:.6g} with "
+            f"servers={self.queue.servers}, {self.method}, erlang_c_arrival_rate={self.erlang_c_arrival_rate:.6g}>"
+        )
+
+
+def highest_arrival_rate(
+    service: Law | str, servers: int | str, wait: float | str, miss: float | str, *, seconds: float | None = None
+) -> HighestRate:
+    """The highest rate at which at most the share `miss` of the customers wait longer than `wait`.
+
+    `seconds` is the time allowed for each of the handful of queues that the best method solves.
+    """
+    law, count = parse_law(service), check_servers(servers)
+    time, share, seconds = check_wait(wait), check_miss(miss), check_seconds(seconds)
+
+    def rate(x: float) -> float:
+        return count / law.mean / (1 + math.exp(-x))
+
+    def by(law: Law, method: str, allowed: float | None = None) -> Callable[[float], Chance]:
+        return cache(lambda x: chance(rate(x), law, count, time, method, allowed))
+
+    guide, best = by(law, "tijms"), by(law, "auto", seconds or GLANCE)
+    erlang = _highest(by(memoryless(law), "auto"), share, 0.0, 1.0, 1e-11)
+    guess = _highest(guide, share, erlang, 1.0, 1e-9)
+    slope = max((guide(guess).log - guide(guess - 1e-3).log) / 1e-3, 1e-9)
+    if seconds is None and not best(guess).error < 1e-3:
+        best = by(law, "auto", LOOK)
+    x = _highest(best, share, guess, slope, 1e-9)
+
+    found, queue = best(x), Queue(rate(x), law, count)
+    if x == _HEAVIEST:
+        error, note = 1 - queue.load, "The target holds until the queue is all but unstable."
+    else:
+        error = (found.error + found.margin(share)) / slope * (1 - queue.load)
+        note = f"Each 1% of error in the probability would move the rate by {(1 - queue.load) / slope:.2g}%."
+        note = note if math.isnan(error) else f"That of the rate is about {max(error, 1e-15):.0e}."
+    return HighestRate(queue, time, share, rate(erlang), found.method, found.exact, error, f"{source(found)} {note}")
+
+
+def _highest(chance_at: Callable[[float], Chance], miss: float, guess: float, slope: float, near: float) -> float:
+    """The x at which the chance is just under `miss`: within `near` of it, or within a part of its own error."""
+
+    def excess(x: float) -> float:
+        found = chance_at(x)
+        window = min(found.error / 4, 0.01) if found.error > 4 * near else near
+        value = found.log - math.log(miss) + window
+        return 0.0 if abs(value) <= window else value
+
+    point = guess, excess(guess)
+    step = min(max(-1.05 * point[1] / slope, -1), 1)
+    while point[1]:
+        x = min(max(point[0] + step, _LIGHTEST), _HEAVIEST)
+        if x == point[0] and abs(step) > 1e-9:
+            break
+        other = x, excess(x)
+        if other[1] * point[1] < 0:
+            good, bad = sorted((point, other), key=lambda pair: pair[1])
+            return crossing(excess, good, bad, tolerance=near / 100, scale=1.0)
+        point, step = other, 2 * step
+    return point[0]

@@ -1,0 +1,163 @@
+"""The smallest K with P(more than K present) ≤ ε, in a queue that turns nobody away.
+
+Nothing is subtracted from 1. The tail is summed from its far end, and what lies beyond the solved levels comes from the
+wait: more than n wait behind a customer whose wait outlasts n + 1 gaps between arrivals. That reaches any K.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from queuetail.compiled import Floats
+from queuetail.errors import QueueError
+from queuetail.laws.numerics.quadrature import log_sum
+from queuetail.models import Queue, check_queue
+from queuetail.planning.targets import Chance, check_seconds, check_share, source, verdict
+from queuetail.theory import Solution, solve
+from queuetail.theory.crossing import crossing
+from queuetail.theory.solution import LN10
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SOLVED_WAITING = 1_000
+_MOST_PLACES = 10**15
+_DEVIATIONS = np.arange(-13, 10.01, 0.25)  # of the time that the arrivals take
+_WORST_ERROR = 0.5
+_MOST_ROWS = 200
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Room:
+    """`places` is K, counting those in service.
+
+    `certain` says that the method's error cannot change it, and `reliable` that it is at least roughly right, as far as
+    the method knows.
+    """
+
+    queue: Queue
+    overflow: float
+    places: int
+    p_more: float
+    method: str
+    exact: bool
+    relative_error: float  # of p_more; NaN where it is unknown
+    certain: bool
+    reliable: bool
+    note: str
+    _tail: "_Tail"
+
+    @property
+    def waiting_places(self) -> int:
+        return max(self.places - self.queue.servers, 0)
+
+    def summary(self) -> dict[str, object]:
+        names = (
+            *("overflow", "places", "waiting_places", "p_more", "method", "exact"),
+            *("relative_error", "certain", "reliable", "note"),
+        )
+        return {name: getattr(self, name) for name in names}
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """P(more than K present), for K up to a little past the answer."""
+        last, solved = math.ceil(1.1 * self.places) + 2, self._tail.solved
+        places = np.linspace(0, min(last, solved), _MOST_ROWS)
+        if last > solved:
+            places = np.concatenate([places, np.geomspace(solved, last, 12), np.linspace(solved, last, 12)])
+        places = np.union1d(places.round().astype(np.int64), [self.places])
+        chances = [self._tail.chance(k) for k in places.tolist()]
+        logs = np.array([chance.log for chance in chances])
+        errors = np.array([chance.error for chance in chances])
+        return {"places": places, "p_more": np.exp(logs), "log10_p_more": logs / LN10, "relative_error": errors}
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.columns())
+
+    def __repr__(self) -> str:
+        doubt = "" if self.certain else " (not certain)" if self.reliable else " (not reliable)"
+        return f"<Room: places={self.places}{doubt}, P(more) = {self.p_more:.6g} ≤ {self.overflow:.6g}, {self.method}>"
+
+
+def smallest_room(queue: Queue, overflow: float | str, *, seconds: float | None = None) -> Room:
+    """The fewest places K for which more than K customers are present at most the share `overflow` of the time."""
+    if not check_queue(queue).is_plain:
+        raise QueueError("The room is sized for a plain queue. Leave out its capacity, population and first service.")
+    overflow = check_overflow(overflow)
+    tail = _Tail(solve(queue, queue.servers + _SOLVED_WAITING, seconds=check_seconds(seconds)), overflow)
+    places = tail.first_meeting(overflow)
+    met = tail.chance(places)
+    certain, note = verdict(overflow, met, tail.chance(places - 1) if places else None, "place")
+    if not (reliable := not met.error > _WORST_ERROR):
+        note = f"{source(met)} So this answer is not reliable; at least {tail.trusted(overflow):,} places are needed."
+    return Room(queue, overflow, places, met.value, met.method, met.exact, met.error, certain, reliable, note, tail)
+
+
+def check_overflow(value: object) -> float:
+    return check_share("The overflow probability", value)
+
+
+class _Tail:
+    """P(more than K present), for any K."""
+
+    def __init__(self, solution: Solution, overflow: float) -> None:
+        self._solution, self.solved = solution, solution.max_j
+        log_pi = solution.log10_pi * LN10
+        log_rest, rest_error = float(log_pi[-1]), float(solution.relative_error[-1])
+        if log_rest > math.log(overflow) - 100:  # otherwise the last level may stand in for all beyond it
+            log_rest, rest_error = self._beyond(self.solved)
+        terms = np.append(log_pi[1:], log_rest)
+        errors = np.clip(np.append(solution.relative_error[1:], rest_error), 1e-300, 1e300)
+        self._logs = np.minimum(_from_the_end(terms), 0)
+        with np.errstate(invalid="ignore", over="ignore"):
+            # The levels sum to 1, so the tail is also no further off than the levels before it are.
+            before = np.logaddexp.accumulate(log_pi + np.log(np.maximum(solution.relative_error, 1e-300)))
+            self._errors = np.exp(np.minimum(_from_the_end(terms + np.log(errors)), before) - self._logs)
+
+    def chance(self, places: int) -> Chance:
+        log, error = (self._logs[places], self._errors[places]) if places <= self.solved else self._beyond(places)
+        return Chance(float(log), float(error), self._solution.method, self._solution.exact)
+
+    def first_meeting(self, target: float) -> int:
+        def excess(places: float) -> float:
+            return self._beyond(places)[0] - math.log(target)
+
+        if self.chance(self.solved).meets(target):
+            return next(places for places in range(self.solved + 1) if self.chance(places).meets(target))
+        bad = float(self.solved), float(self._logs[-1]) - math.log(target)
+        while (good := (4 * bad[0], excess(4 * bad[0])))[1] > 0:
+            if good[0] > _MOST_PLACES:
+                raise QueueError(
+                    f"An overflow probability of {target:.6g} needs more than {_MOST_PLACES:.0e} places, since the "
+                    "queue's tail falls so slowly. Allow a larger probability, or add servers."
+                )
+            bad = good
+        places = math.floor(crossing(excess, good, bad, tolerance=max(0.1 / good[0], 1e-15)))
+        return places if self.chance(places).meets(target) else places + 1
+
+    def trusted(self, target: float) -> int:
+        """The first K that is not known to be too few."""
+        solution = self._solution
+        good = solution.relative_error[1:] <= _WORST_ERROR
+        at_least = _from_the_end(np.where(good, solution.log10_pi[1:] * LN10, -np.inf)) + math.log(1 - _WORST_ERROR)
+        return int((at_least > math.log(target)).sum())
+
+    def _beyond(self, places: float) -> tuple[float, float]:
+        """The mean of P(W > T), for T the sum of n + 1 gaps, by the trapezoid rule; and its error."""
+        solution = self._solution
+        n = places - solution.queue.servers
+        shift = _DEVIATIONS / math.sqrt(n)
+        log_weights = n * (np.log1p(shift) - shift)
+        times = n * (1 + shift) / solution.queue.arrival_rate
+        terms = log_weights - log_sum(log_weights) + solution.log10_p_wait_exceeds(times) * LN10
+        log = log_sum(terms)
+        coarse = log_sum(terms[::2]) + math.log(2)
+        return log, solution.wait_relative_error(float(times[terms.argmax()])) + abs(coarse - log)
+
+
+def _from_the_end(logs: Floats) -> Floats:
+    return np.logaddexp.accumulate(logs[::-1])[::-1]

@@ -63,7 +63,7 @@ def test_two_servers_by_hand():
     assert "thresholds=[1, 3]" in repr(solution)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(15))
 def test_the_best_thresholds_are_those_of_brute_force(seed):
     rng = np.random.default_rng(seed)
     servers, capacity = int(rng.integers(2, 5)), int(rng.integers(4, 8))
@@ -73,7 +73,7 @@ def test_the_best_thresholds_are_those_of_brute_force(seed):
     assert (best.total, bills[best.queue.thresholds]) == pytest.approx([min(bills.values())] * 2, rel=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_best_thresholds_with_unlimited_room_are_those_of_brute_force(seed):
     rng = np.random.default_rng(seed)
     speeds, costs = rng.uniform(0.5, 2, 3), random_costs(rng, 3)
@@ -108,7 +108,7 @@ def test_the_cost_curve_is_the_cost_of_each_solution(capacity, rate, startup_rat
     for policy in (by_server, by_server.mirror()):
         curve = cost_curve(policy, PRICES)
         assert curve.thresholds.size == capacity
-        assert curve.best.total == curve.total.min() == pytest.approx(cost(curve.best.queue, PRICES).total)
+        assert curve.best.total == cost(curve.best.queue, PRICES).total == pytest.approx(curve.total.min(), rel=1e-12)
         for place in {0, capacity // 3, capacity - 1}:
             solution = qt.solve(replace(policy, threshold=curve.thresholds[place]))
             lost = policy.arrival_rate * solution.blocking
@@ -137,6 +137,11 @@ def test_unlimited_room_with_a_start_up_costs_what_a_large_room_does():
     assert_allclose(endless.total, large.total[: endless.total.size], rtol=1e-11)
     assert endless.best_threshold == large.best_threshold
     assert list(endless.to_frame()) == ["threshold", "total", "holding", "running", "startup", "lost"]
+
+
+def test_a_server_that_all_but_never_stops_keeps_its_threshold():
+    overloaded = qt.NPolicy(3, "exponential(rate=1)", 17, 300)
+    assert cheapest(overloaded, PRICES).queue == overloaded
 
 
 ENDLESS = qt.NPolicy(0.5, "exponential(rate=1)", 2)

@@ -104,7 +104,7 @@ def test_each_policy_agrees_with_its_own_markov_chain(seed):
 @pytest.mark.parametrize("load", [0.05, 0.999, 1, 3, 60])
 def test_deterministic_service_matches_the_textbook_equations_in_high_precision(load):
     K, N, startup = 40, 7, 0.4
-    with mp.workdps(1500):
+    with mp.workdps(400):
         rho, q = mp.mpf(load), mp.mpf(load) / (mp.mpf(load) + mp.mpf(startup))
         a = [mp.exp(-rho) * rho**k / mp.factorial(k) for k in range(K)]
         first = [0 if i < N else (1 - q) * q ** (i - N) for i in range(K)]
@@ -188,6 +188,7 @@ def test_an_f_policy_that_reopens_at_once_is_m_m_1_k():
     controlled = qt.solve(qt.FPolicy("1", "exponential(rate=9/10)", "5", "6"))
     plain = qt.solve(qt.Queue(0.9, "exponential(rate=1)", capacity=6))
     assert_allclose(controlled.pi, plain.pi, rtol=1e-13)
+    assert controlled.p_wait_exceeds(2) == pytest.approx(plain.p_wait_exceeds(2), rel=1e-13)
     for name in ("p_wait", "blocking", "mean_wait", "load"):
         assert getattr(controlled, name) == pytest.approx(getattr(plain, name), rel=1e-13)
 

@@ -132,7 +132,7 @@ def items(name: str, given: object, example: str) -> list[object]:
     if isinstance(given, str):
         text = given.strip().removeprefix("[").removesuffix("]").strip().removesuffix(",")
         found: list[object] = list(text.split(",")) if text else []
-    elif isinstance(given, Iterable) and not isinstance(given, Mapping | Set | bytes) and getattr(given, "ndim", 1):
+    elif np.iterable(given) and not isinstance(given, Mapping | Set | bytes):
         found = list(given)
     else:
         raise QueueError(f"{name} must be a list, such as [{example}], and are {quote(given)}.")

@@ -15,6 +15,7 @@ from queuetail.planning.costs import Bill, Controlled, CostCurve, Costs, check_c
 from queuetail.theory.policies import thresholds
 from queuetail.theory.policies.cycle import arrivals_in_startup
 
+_TIE = 1e-12
 _FEWEST_POINTS = 12
 _MOST_JOINING_POINTS = 100
 
@@ -53,9 +54,14 @@ def cost_curve(queue: Controlled, costs: Costs, server: int | str | None = None)
     reach = min(max(3 * (known or 0), queue.threshold + 2, _FEWEST_POINTS), limits.MAX_J)
     means = _averages(queue, reach)
     parts = _priced(means, costs)
-    place = int(np.argmin(parts.sum(axis=0))) if known is None else known - 1
+    place = _least(parts.sum(axis=0), queue.threshold - int(means.thresholds[0])) if known is None else known - 1
     best = Bill(replace(queue, threshold=int(means.thresholds[place])), *parts[:, place].tolist())
     return CostCurve(costs, best, None, means.thresholds, *parts)
+
+
+def _least(total: Floats, own: int) -> int:
+    """Where switching is so rare that only rounding tells the thresholds apart, the queue keeps its own."""
+    return own if total[own] <= total.min() * (1 + _TIE) else int(np.argmin(total))
 
 
 def _check(queue: object, costs: object) -> None:

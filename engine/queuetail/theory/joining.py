@@ -1,7 +1,7 @@
 """Queue-dependent servers, exactly: a birth–death chain whose death rate at n is that of the servers at work there."""
 
 from dataclasses import dataclass, fields
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,7 +38,7 @@ def solve(model: QueueDependentServers, max_j: int) -> JoiningSolution:
     table = model.rates
     chain = BirthDeath(table.births.tolist(), table.deaths[1:].tolist(), repeat_last=table.endless)
     solution, means = rate_table.solve(chain, max_j), averages(table, model.thresholds)
-    own = {
+    own: dict[str, Any] = {
         "queue": model,
         "description": "Exact: with each server's rate added at its threshold, this is a birth–death chain.",
         "p_wait": means.p_wait,

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from queuetail import numerals
 from queuetail.compiled import Floats, Ints
-from queuetail.models.policies import IDLE, Policy, check_policy
+from queuetail.models.policies import IDLE, NPolicy, Policy, check_policy
 from queuetail.simulation.policies.rules import PolicyWalker
 
 if TYPE_CHECKING:
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 STATES = ("idle", "starting", "on")
 _MOST_EVENTS = 10**6
+_MOST_DRAWN = 20_000
 _STRIDE = 512
 
 
@@ -42,12 +43,19 @@ class SamplePath:
         return f"<SamplePath of {self.queue!r}: {self.times.size - 1:,} events, seed={self.seed}>"
 
 
-def sample_path(policy: Policy, cycles: int = 4, seed: int = 1, most_events: int = 3_000) -> SamplePath:
-    """That many whole cycles from the start of an idle period, or as much of them as `most_events` events cover."""
+def sample_path(policy: Policy, cycles: int = 4, seed: int = 1, most_events: int | None = None) -> SamplePath:
+    """That many whole cycles from the start of an idle period, or as much of them as `most_events` events cover.
+
+    By default that is few enough to tell apart in a figure, and enough to go well beyond the first start-up.
+    """
+    policy = check_policy(policy)
+    if most_events is None:
+        idle = policy.threshold if isinstance(policy, NPolicy) else policy.capacity - policy.threshold
+        most_events = min(600 + 6 * idle, _MOST_DRAWN)
     cycles = numerals.whole("The number of cycles", cycles, 1, _MOST_EVENTS)
     most_events = numerals.whole("The number of events", most_events, 1, _MOST_EVENTS)
     seed = numerals.whole("The seed", seed, 0, 2**128 - 1)
-    walker = PolicyWalker(check_policy(policy), seed, 0)
+    walker = PolicyWalker(policy, seed, 0)
     parts = [walker.walk(_STRIDE)]
     events = parts[0].durations.size
     while events < most_events:

@@ -63,7 +63,7 @@ def _tail(policy: NPolicy, plain: Tail) -> Tail:
             return Tail(plain.log_c, note=_TIE)
         if gap < 0:
             # Σ u_m c^m, whose term for m = N − 1 stands for the geometric series that begins there
-            terms = plain.log_c * np.arange(threshold)
+            terms = plain.log_c * np.arange(threshold, dtype=np.float64)
             terms[-1] -= math.log(-math.expm1(gap))
             return Tail(plain.log_c, plain.log_constant + log_sum(terms) - log_off)
     law, rate = policy.service, policy.startup_rate

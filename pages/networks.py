@@ -28,7 +28,7 @@ refusal = station_editor.show(form)
 with top, messages.refusals():
     if refusal:
         raise refusal
-    arguments = station_editor.arguments(form) | {"pair": pair}
+    arguments = station_editor.arguments(form, pair)
     network = qt.Network(**arguments)
     count, seed = links.FIELDS["customers"](customers), links.FIELDS["seed"](seed)
     solution = cached.solve(network)

@@ -96,7 +96,7 @@ def _target(form: Form, chain: Chain) -> tuple[str, ...]:
         chain.states,
         key=key,
         on_change=lambda: form.set(target="\n".join(st.session_state[key])),
-        placeholder="The last state" if chain.classes.recurrent.all() else "Any closed class",
+        placeholder="The last other state" if chain.classes.recurrent.all() else "Any closed class",
         help="Hitting times run until the chain is first in one of these states.",
     )
     return tuple(chosen)
@@ -113,5 +113,5 @@ def _known(form: Form, name: str, chain: Chain) -> list[str]:
 def _usual_target(chain: Chain) -> tuple[str, ...]:
     recurrent = chain.classes.recurrent
     if recurrent.all():
-        return chain.states[-1:]
+        return tuple(name for name in chain.states if name != chain.start)[-1:] or chain.states
     return tuple(name for name, is_recurrent in zip(chain.states, recurrent, strict=True) if is_recurrent)

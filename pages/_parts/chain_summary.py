@@ -24,7 +24,7 @@ def headline(solution: ChainSolution, hitting: Hitting, unit: str) -> None:
     chain, closed = solution.chain, solution.closed_classes
     start = chain.index(chain.start)
     periods = sorted({found.period or 1 for found in closed})
-    time = units.time_label("Mean time to target", unit) if chain.continuous else "Mean steps to target"
+    time = units.time_label("Time to target", unit) if chain.continuous else "Steps to target"
     reversible = "no" if not solution.reversible else "yes" if chain.classes.recurrent.all() else "in the end"
     rows = [
         ("Classes", f"{len(solution.classes):,}", "Sets of states that all lead to each other."),
@@ -39,22 +39,23 @@ def headline(solution: ChainSolution, hitting: Hitting, unit: str) -> None:
             reversible,
             "Whether, in the long run, it looks the same backwards.",
         ),
-        ("P(reach target)", _text(hitting.log10_probability[start], 4), "From the start, at any time."),
-        (time, _text(hitting.log10_mean[start], 4), "From the start. Infinite unless the target is certain."),
+        ("P(target)", _text(hitting.log10_probability[start], 4), "Of ever reaching the target, from the start."),
+        (time, _text(hitting.log10_mean[start], 4), "The mean, from the start. Infinite unless the target is certain."),
     ]
     summary.numbers(row for row in rows if row[0] != "Period" or not chain.continuous)
 
 
 def about_classes(solution: ChainSolution) -> str:
-    sentences = ["Every state leads to every other: the chain is irreducible."] if solution.irreducible else []
-    for found in () if solution.irreducible else solution.closed_classes[:_MOST_CLASSES]:
+    if solution.irreducible:
+        return "Every state leads to every other: the chain is irreducible."
+    absorbing = [found.states[0] for found in solution.closed_classes if len(found.states) == 1]
+    larger = [found for found in solution.closed_classes if len(found.states) > 1]
+    sentences = [f"{listing(absorbing)} {'is' if len(absorbing) == 1 else 'are'} absorbing."] if absorbing else []
+    for found in larger[:_MOST_CLASSES]:
         period = f" of period {found.period}" if (found.period or 1) > 1 else ""
-        names = listing(found.states)
-        sentences.append(
-            f"State {names} is absorbing." if len(found.states) == 1 else f"{names} form a closed class{period}."
-        )
-    if (more := len(solution.closed_classes) - _MOST_CLASSES) > 0:
-        sentences.append(f"The table has {more:,} more.")
+        sentences.append(f"{listing(found.states)} form a closed class{period}.")
+    if len(larger) > _MOST_CLASSES:
+        sentences.append(f"The table has {len(larger) - _MOST_CLASSES:,} more.")
     if transient := [state for found in solution.classes if not found.closed for state in found.states]:
         sentences.append(f"Sooner or later the chain leaves {listing(transient)} for good.")
     return messages.plain(" ".join(sentences))
@@ -119,9 +120,11 @@ def table(solution: ChainSolution, hitting: Hitting) -> None:
         "π": _texts(solution.log10_pi),
         **({"π in its class": _texts(columns["log10_stationary_in_class"])} if endings else {}),
         "Mean return time": _texts(solution.log10_mean_return_time),
-        "P(reach target)": _texts(hitting.log10_probability),
+        "P(target)": _texts(hitting.log10_probability),
         "Mean time to target": _texts(hitting.log10_mean),
     }
+    if not columns["recurrent"].all():
+        shown["Mean time to a closed class"] = _texts(solution.time_to_absorption.log10_mean)
     for label, k in list(endings.items())[:_MOST_COLUMNS]:
         shown[f"P(end in class {label})"] = _texts(solution.log10_absorption[:, k])
     st.header("Table", anchor=False)
@@ -132,6 +135,8 @@ def table(solution: ChainSolution, hitting: Hitting) -> None:
         names = ("probability", "mean")
         more = {f"{log}hitting_{name}": reaching[log + name] for name in names for log in ("", "log10_")}
         more |= {f"absorption_in_class_{label}": solution.absorption[:, k] for label, k in endings.items()}
+        absorbed = solution.time_to_absorption
+        more |= {"time_to_absorption": absorbed.mean, "log10_time_to_absorption": absorbed.log10_mean}
         return tables.to_csv(columns | more)
 
     csv_button(whole, "table")

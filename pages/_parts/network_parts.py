@@ -30,7 +30,7 @@ EXAMPLES = {
         routing="0,1,0,0;0,0,0.5,0.5;0,1,0,0;0,0.6,0,0",
         stations="Input,CPU,Printer,Disk",
     ),
-    "A call centre in two tiers": _example("50,2", "1/4,1/10", "210,130", "0,0.2;0,0", "Agents,Experts"),
+    "A call centre in two tiers": _example("50,2", "1/4,1/10", "218,138", "0,0.2;0,0", "Agents,Experts"),
 }
 DEFAULTS = EXAMPLES["Two in tandem"] | {
     "first": "",

@@ -21,10 +21,10 @@ _SETTINGS = (*(column[0] for column in _COLUMNS), "routing")
 Rows = list[list[str]]
 
 
-def arguments(form: Form) -> dict[str, Any]:
+def arguments(form: Form, pair: tuple[str, str] | None) -> dict[str, Any]:
     """Those of `qt.Network`."""
     given: dict[str, Any] = {name: form[name] for name in ("arrival_rates", "service_rates", "servers")}
-    return given | {"routing": _routing(form) or None, "stations": form["stations"] or None}
+    return given | {"routing": _routing(form) or None, "stations": form["stations"] or None, "pair": pair}
 
 
 def names(form: Form) -> list[str]:

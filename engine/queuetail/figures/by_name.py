@@ -23,7 +23,8 @@ def by_name(names: Sequence[str], log10: Floats, simulated: Estimates | None, x_
     """Bars, or a line for many; on a log scale if the small ones would not show. Infinity is written as ∞."""
     finite = log10[np.isfinite(log10)]
     is_wide = finite.size > 0 and (np.ptp(finite) > _LINEAR_DECADES or np.abs(finite).max() > 200)
-    axis = LogAxis.around(finite) if is_wide else None
+    seen = np.empty(0) if simulated is None else simulated.value[simulated.value > 0]
+    axis = LogAxis.around(finite, np.log10(seen)) if is_wide else None
     x = np.arange(len(names))
     with np.errstate(over="ignore"):
         y = np.where(log10 < np.inf, log10 if axis and _is_deep(axis) else 10**log10, np.nan)

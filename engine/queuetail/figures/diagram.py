@@ -21,8 +21,8 @@ from queuetail.figures.style import Spec
 
 _LONGEST_LINE = 14
 _LEAST_HEIGHT = 7  # in radii of a node: it keeps a small diagram from swelling to fill its card
-_CARD = (820, 380)  # pixels, on a laptop
-_RADIUS = 21  # the pixels that a node's radius needs for type of full size
+_CARD = (780, 340)  # pixels, on a laptop
+_RADIUS = 20  # the pixels that a node's radius needs for type of full size
 
 
 @dataclass(frozen=True)
@@ -84,18 +84,20 @@ def draw(nodes: Sequence[Node], arrows: Sequence[Arrow], places: Sequence[comple
 
     pen = {"color": style.NEUTRAL, "width": 1.6}
     traces = [
+        # This unseen line sets the ranges. Plotly would widen given ones to suit the screen, and export them so.
+        _lines([_corners(extent, complex(width, height))], line={"width": 0}),
         _lines((shaft for shaft, _ in parts), line=pen | {"shape": "spline"}),
         _lines((head for _, head in parts), line=pen | {"width": 0.5}, fill="toself", fillcolor=style.NEUTRAL),
         *_outlines(nodes, ovals),
         _texts(labels, [arrow.label for arrow in arrows], [arrow.hover for arrow in arrows], font),
         _texts(ovals, [clipped(node.label) for node in nodes], [node.hover for node in nodes], font),
     ]
-    layout = style.axes(_axis(extent.real, width), _axis(extent.imag, height) | {"scaleanchor": "x"})
+    layout = style.axes({"visible": False}, {"visible": False, "scaleanchor": "x"})
     has_legend = any(node.legend for node in nodes)
     margin = {"l": 5, "r": 5, "t": 35 if has_legend else 5, "b": 5}
     legend = layout["legend"] | {"itemclick": False, "itemdoubleclick": False}
     changes = {"hovermode": "closest", "showlegend": has_legend, "legend": legend, "margin": margin}
-    pixels = {"least_width": min(round(16 * width), 720), "most_height": round(32 * height) + margin["t"]}
+    pixels = {"least_width": min(round(16 * width), 720), "most_height": round(34 * height) + margin["t"]}
     return go.Figure(traces, layout | changes | {"uirevision": f"{width:.3f} {height:.3f}", "meta": pixels})
 
 
@@ -128,9 +130,9 @@ def _half(node: Node) -> complex:
     return complex(max(height, 1.15 * text.real + 0.3), height)
 
 
-def _axis(values: Any, length: float) -> Spec:
-    middle = float(values.min() + values.max()) / 2
-    return {"visible": False, "range": [middle - length / 2, middle + length / 2]}
+def _corners(extent: Points, size: complex) -> Points:
+    middle = complex(extent.real.min() + extent.real.max(), extent.imag.min() + extent.imag.max()) / 2
+    return np.array([middle - size / 2, middle + size / 2])
 
 
 def _lines(paths: Iterable[Points], **look: object) -> Spec:

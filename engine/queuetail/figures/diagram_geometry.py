@@ -37,7 +37,11 @@ class Oval(NamedTuple):
         angle = np.linspace(0, 2 * math.pi, 49)
         return np.asarray(self.centre + self.half.real * np.cos(angle) + 1j * self.half.imag * np.sin(angle))
 
+    def radius(self, direction: complex) -> float:
+        return 1 / math.hypot(direction.real / self.half.real, direction.imag / self.half.imag)
+
     def reach(self, direction: complex) -> float:
+        """How far it extends past its centre, measured along `direction`."""
         return math.hypot(self.half.real * direction.real, self.half.imag * direction.imag)
 
 
@@ -80,11 +84,11 @@ def _between(nodes: Sequence[Oval], i: int, j: int, *, paired: bool) -> Points:
 
 def _loop(node: Oval, taken: Points) -> Points:
     def path(side: complex) -> Points:
-        points = node.centre + side * (node.reach(side) + 0.45 - 0.62 * np.exp(-2j * math.pi * _STEPS))
+        points = node.centre + side * (node.radius(side) + 0.45 - 0.62 * np.exp(-2j * math.pi * _STEPS))
         return np.asarray(points[node.distance(points) > 1])
 
     def crowding(side: complex) -> float:
-        gaps = np.abs(taken - (node.centre + side * (node.reach(side) + 1)))
+        gaps = np.abs(taken - (node.centre + side * (node.radius(side) + 1)))
         return max(1.3 - float(gaps.min(initial=math.inf)), 0)
 
     return path(min(_LOOP_SIDES, key=crowding))

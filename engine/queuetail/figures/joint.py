@@ -51,7 +51,7 @@ def joint_map(solution: NetworkSolution, run: NetworkRun | None = None) -> Chart
         common | {"z": values.T, "name": name, "xaxis": axis, "hovertemplate": hover}
         for (name, values), axis in zip(panels.items(), ("x", "x2"), strict=False)
     ]
-    domains = ([0, 0.48], [0.52, 1]) if len(panels) == 2 else ([0, 1],)
+    domains = [[0, 0.48], [0.52, 1]] if len(panels) == 2 else [[0.0, 1.0]]
     side = first.axis() | {"showgrid": False}
     bar = {"title": {"text": "Probability", "side": "right"}, "thickness": 12, "exponentformat": "power"}
     heading = {"y": 1, "xref": "paper", "yref": "paper", "xanchor": "center", "yanchor": "bottom", "showarrow": False}
@@ -82,7 +82,7 @@ def joint_slices(solution: NetworkSolution, run: NetworkRun | None = None) -> Ch
             "line": line,
             "hovertemplate": "%{y:.4g}",
         }
-        for k, line in zip(rows, style.SERIES, strict=False)
+        for k, line in zip(rows.tolist(), style.SERIES, strict=False)
     ]
     if run is not None and run.joint is not None:
         chosen = Estimates._make(column[rows][:, shown].ravel() for column in run.joint)

@@ -27,13 +27,13 @@ class Classes(NamedTuple):
 
 def classify(moves: Floats) -> Classes:
     """The period of a class divides depth(i) + 1 − depth(j) for each move i → j within it, and is their gcd."""
-    graph = sparse.csr_array(moves > 0)
+    graph = sparse.csr_matrix(moves > 0)
     _, found = csgraph.connected_components(graph, connection="strong")
     roots, label = np.unique(np.unique(found, return_index=True)[1][found], return_inverse=True)
     same = label[:, None] == label
     closed = np.bincount(label, ((moves > 0) & ~same).any(axis=1)) == 0
     inner = (moves > 0) & same
-    depth = depths(inner, np.isin(np.arange(len(moves)), roots)).astype(np.int32)
+    depth = depths(inner, np.isin(np.arange(len(moves)), roots))
     period = np.zeros(roots.size, np.int64)
     for state, row in enumerate(inner):
         if period[label[state]] != 1:

@@ -73,6 +73,13 @@ def find(names: tuple[str, ...], value: object, noun: str) -> int:
     raise QueueError(f"There is no {noun} {quote(name)}. Choose from {listing(names)}.")
 
 
+def one_or_more(value: object) -> list[object]:
+    """The items of a list, or a lone name or number in one."""
+    if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", None) != 0:
+        return list(value)
+    return [value]
+
+
 def listing(names: Sequence[str], most: int = 6) -> str:
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(map(quote, names[:most])) + more
@@ -131,6 +138,7 @@ def _named(rows: list[list[str]], noun: str) -> tuple[list[Any], list[str] | Non
         return bool(cell) and not _NUMBER_START.match(cell) and cell.lower() not in ("nan", "inf", "-inf")
 
     top = left = None
+    rows = [row for row in rows if row]
     if len(rows) > 1:
         first, count = rows[0], len(rows) - 1
         worded = len(first) > 1 and all(map(is_name, first[1:])) and not first[0].endswith(":")

@@ -60,7 +60,7 @@ class Chain(Model["ChainSolution", "ChainRun"]):
 
     def among(self, states: State | Iterable[State]) -> Bools:
         """For each state, whether it is the one given, or one of several."""
-        given = list(states) if isinstance(states, Iterable) and not isinstance(states, str) else [states]
+        given = text.one_or_more(states)
         if not given:
             raise QueueError(f"No state is chosen. Choose one or more of {text.listing(self.states)}.")
         return np.isin(np.arange(len(self.states)), [self.index(state) for state in given])
@@ -89,6 +89,11 @@ class Chain(Model["ChainSolution", "ChainRun"]):
             )
         np.fill_diagonal(values, 0)
         leaving = values.sum(axis=1)
+        for i in np.flatnonzero((leaving > 0) & (leaving < 1 / limits.MAX_MAGNITUDE) & self.continuous)[:1].tolist():
+            raise QueueError(
+                f"{self._row(i)} has rates that add up to {leaving[i]:.4g}, which must be 0 or at least "
+                f"{1 / limits.MAX_MAGNITUDE:g}. Use a longer unit of time."
+            )
         rest = -leaving if self.continuous else np.where(leaving < 1 - 1e-15, 1 - leaving, 0)
         diagonal = np.where(np.isnan(typed), rest, typed)
         sums = leaving + diagonal
@@ -102,7 +107,7 @@ class Chain(Model["ChainSolution", "ChainRun"]):
         return values
 
     def _about_sums(self, values: Floats, wrong: Bools) -> str:
-        first, *others = np.flatnonzero(wrong)
+        first, *others = np.flatnonzero(wrong).tolist()
         goal = 0 if self.continuous else 1
         message = f"{self._row(first)} sums to {values[first].sum():.10g}, and must sum to {goal}."
         if others:

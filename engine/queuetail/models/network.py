@@ -34,7 +34,7 @@ class Network(Model["NetworkSolution", "NetworkRun"]):
 
     `routing[i][j]` is the probability of going from station i to j; what a row lacks of 1 leaves the network. Without
     it the stations stand in tandem. A single arrival rate is that of the first station, and a single number of servers
-    that of every one. `pair` names the two stations whose joint distribution a simulation keeps: by default the first.
+    that of every one. `pair` names the two stations whose joint distribution a simulation keeps: by default 1 and 2.
     """
 
     arrival_rates: tuple[float, ...]
@@ -74,7 +74,7 @@ class Network(Model["NetworkSolution", "NetworkRun"]):
         )
         keep("arrival_rates", self._each("arrival rate", arrivals, lambda name, value: _rate(name, value, zero=True)))
         keep("service_rates", self._each("service rate", services, lambda name, value: _rate(name, value, zero=False)))
-        keep("servers", self._each("number of servers", counts, lambda *it: numerals.whole(*it, 1, limits.MAX_SERVERS)))
+        keep("servers", self._each("number of servers", counts, _servers))
         keep("routing", self._checked_routing(np.nan_to_num(table)))
         keep("pair", self._checked_pair(pair))
         if not any(self.arrival_rates):
@@ -98,7 +98,7 @@ class Network(Model["NetworkSolution", "NetworkRun"]):
 
     @property
     def capacities(self) -> Floats:
-        return np.array(self.service_rates) * np.array(self.servers)
+        return np.asarray(np.multiply(self.service_rates, self.servers))
 
     @property
     def loads(self) -> Floats:
@@ -140,7 +140,7 @@ class Network(Model["NetworkSolution", "NetworkRun"]):
     def _checked_pair(self, pair: Iterable[Station] | None) -> tuple[str, ...] | None:
         if pair is None:
             return self.stations[:2] if len(self.stations) > 1 else None
-        given = list(pair) if isinstance(pair, Iterable) and not isinstance(pair, str) else str(pair).split(",")
+        given = text.one_or_more(pair)
         names = tuple(self.stations[self.index(station)] for station in given)
         if len(names) != 2 or names[0] == names[1]:
             raise QueueError(f"The pair must be two different stations, and is {text.listing(names) or 'empty'}.")
@@ -189,7 +189,11 @@ def entries(values: object) -> list[object]:
     if isinstance(values, str):
         values = values.strip().strip("[]()")
         return [*(values.split(",") if "," in values else values.split())]
-    return list(values) if isinstance(values, Iterable) and getattr(values, "ndim", 1) else [values]
+    return text.one_or_more(values)
+
+
+def _servers(name: str, value: object) -> int:
+    return numerals.whole(name, value, 1, limits.MAX_SERVERS)
 
 
 def _rate(name: str, value: object, *, zero: bool) -> float:

@@ -52,7 +52,7 @@ class NetworkSolution(Framed):
 
     @property
     def mean_sojourn(self) -> Floats:
-        return self.mean_wait + 1 / np.array(self.network.service_rates)
+        return self.mean_wait + 1 / np.array(self.network.service_rates, np.float64)
 
     @property
     def mean_in_queue(self) -> Floats:

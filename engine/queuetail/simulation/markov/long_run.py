@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 from queuetail.compiled import Bools, Floats, Ints
 from queuetail.framed import Framed
 from queuetail.matrices import text
-from queuetail.matrices.classes import leading_to
+from queuetail.matrices.classes import depths, leading_to
 from queuetail.models.markov import Chain
 from queuetail.simulation import intervals
 from queuetail.simulation.intervals import Estimates
 from queuetail.simulation.markov.paths import shares
-from queuetail.simulation.markov.walk import Walker
+from queuetail.simulation.markov.walk import Walker, overlooked
 from queuetail.simulation.streams import BATCHES, Plan, generators
 from queuetail.simulation.threads import Progress, run_batches
 
@@ -82,7 +82,7 @@ def simulate(chain: Chain, customers: int, seed: int, workers: int, progress: Pr
     plan = Plan.for_memory(customers, customers / 400)
     streams = run_batches(lambda index: _Stream(walker, starts, generators(seed, index)[0]), plan, workers, progress)
     time = np.array(streams, float if chain.continuous else np.int64)
-    totals = np.array([np.bincount(classes.label, batch)[classes.label] for batch in time])
+    totals = np.array([np.bincount(classes.label, batch)[classes.label] for batch in time], float)
     value, _, high, reliable = intervals.quotient(time, totals)
     warning = warning or (_doubt(chain, time, totals, customers) if starts.size else None)
 
@@ -113,21 +113,25 @@ def _entries(chain: Chain, walker: Walker, steps: int, rng: np.random.Generator)
 
 def _doubt(chain: Chain, time: Floats, totals: Floats, steps: int) -> str | None:
     seen = time.any(axis=0)
-    unseen = ~seen & totals.any(axis=0)
-    expected = time.sum(axis=0)[seen] @ chain.matrix[np.ix_(seen, unseen)].sum(axis=1)
-    if unseen.any() and expected < 0.01:
+    if (unseen := overlooked(chain, time.sum(axis=0), totals.any(axis=0))).any():
         names = text.listing([chain.states[i] for i in np.flatnonzero(unseen)], 3)
         return (
             f"The moves that lead to {names} are too rare to simulate, so the simulation shows only how the time is "
             "shared among the other states."
         )
     excess = time - totals * time.sum(axis=0) / np.where(seen, totals.sum(axis=0), 1)
-    largest = np.abs(excess).max()
     # The batches of a fixed cycle differ by a step or two, in a pattern that means nothing.
-    is_random = largest > (0 if chain.continuous else 3)
-    excess = excess / (largest or 1)
-    if steps < 10 * BATCHES or (is_random and (excess[1:] * excess[:-1]).sum() > _MOST_CORRELATION * (excess**2).sum()):
+    is_random = np.abs(excess).max() > (0 if chain.continuous else 3)
+    if steps < 10 * BATCHES or (is_random and _correlation(chain, excess) > _MOST_CORRELATION):
         return (
             "This run is too short for the chain to forget its past, so its intervals cannot be trusted. Lengthen it."
         )
     return None
+
+
+def _correlation(chain: Chain, excess: Floats) -> float:
+    """Between successive batches: in their distance from the start, or in the way that they differ most."""
+    excess = excess / np.abs(excess).max()
+    distance = excess @ depths(chain.matrix > 0, chain.among(chain.start))
+    principal = np.linalg.eigh(excess @ excess.T).eigenvectors[:, -1]
+    return max(float(each[1:] @ each[:-1] / (each @ each or 1)) for each in (distance, principal))

@@ -12,7 +12,7 @@ from queuetail.matrices.classes import leading_to
 from queuetail.models.markov import Chain, State
 from queuetail.simulation import intervals
 from queuetail.simulation.intervals import Estimates
-from queuetail.simulation.markov.walk import Walker
+from queuetail.simulation.markov.walk import Walker, overlooked
 from queuetail.simulation.streams import generators
 
 _MOVES = 5_000_000
@@ -51,13 +51,15 @@ def sample_hitting(chain: Chain, target: State | Iterable[State], seed: int) -> 
     starts = np.union1d(spread, starts[starts == chain.index(chain.start)])
     probability, mean = _blank(goal.size), _blank(goal.size)
     allowed = _moves(chain) // max(starts.size, 1)
-    for start in starts:
+    for start in starts.tolist():
         states = np.full(_PATHS, start)
         walked = walker.walk(states, goal | lost, allowed, rng)
         if (count := walked.finished) >= _FEWEST_PATHS:
             _put(probability, start, shares(goal[states[:count]].sum(keepdims=True), count))
             if not at_risk[start]:
                 _put(mean, start, intervals.quotient(walked.durations[:count, None], np.ones((count, 1))))
+                ahead = (moves[walked.time > 0] > 0).any(axis=0) & ~goal
+                mean.reliable[start] &= not overlooked(chain, walked.time, ahead).any()
     return SampledHitting(probability, mean, seed)
 
 

@@ -36,6 +36,16 @@ class Walker:
         return Walked(finished, durations, time, made)
 
 
+def overlooked(chain: Chain, time: Floats, possible: Bools) -> Bools:
+    """The `possible` states that were never seen, if the paths had hardly a chance of entering any of them.
+
+    The chain may stay there for so long that they matter all the same, and no interval could show it.
+    """
+    seen = time > 0
+    unseen = possible & ~seen
+    return np.asarray(unseen & (time[seen] @ chain.matrix[np.ix_(seen, unseen)].sum(axis=1) < 0.01))
+
+
 @kernel
 def _walk(
     first: Ints,

@@ -44,7 +44,7 @@ def approach(chain: Chain, pi: Floats, horizon: object) -> Approach:
         raise QueueError("The horizon must be greater than 0. Leave it out to have it chosen.")
     gap, count = _grid(chain, end)
     laws = stepper.laws(start, gap, count)
-    times = np.arange(count + 1) * gap
+    times = np.asarray(np.arange(count + 1) * gap)
     return Approach(chain, times, laws, np.abs(laws - pi).sum(axis=1) / 2, is_settled(laws[-1]))
 
 

@@ -45,7 +45,7 @@ class Stepper:
                 "time, or take the long-run law."
             )
         if stepping <= squaring:
-            laws = self._stepped(start, gap * self.speed * np.arange(count + 1))
+            laws = self._stepped(start, gap * self.speed * np.arange(count + 1, dtype=np.float64))
         else:
             matrix, laws = self._matrix(gap), np.tile(start, (count + 1, 1))
             for k in range(count):

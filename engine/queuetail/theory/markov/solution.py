@@ -60,7 +60,7 @@ class ChainSolution(Framed):
         """A row for each closed class: the one stationary law that lives on it. Any other is a mixture of these."""
         return np.asarray(self._membership.T * self._within.value)
 
-    @property
+    @cached_property
     def pi(self) -> Floats:
         """The long-run share of the time in each state, from the chain's start. With one closed class, from any."""
         return np.asarray(self._within.value * (self._membership @ self._ending.value[self._start]))
@@ -160,7 +160,7 @@ class ChainSolution(Framed):
         """Each state's probability under the stationary law of its own class."""
         found, size = self.chain.classes, len(self.chain.states)
         value, log10 = np.zeros(size), np.full(size, -np.inf)
-        for members in map(found.members, np.flatnonzero(found.closed)):
+        for members in map(found.members, np.flatnonzero(found.closed).tolist()):
             value[members], log10[members] = elimination.stationary(self.chain.matrix[np.ix_(members, members)])
         return Numbers(value, log10)
 

@@ -31,7 +31,7 @@ class Printed:
     case: int
     decay_ratio: float  # its 1/c; for several servers, Peng's
     counts: list[int]  # of the departures that left j behind
-    t_test: dict[str, float] | None  # n, mean, t and p; only cases 1 to 3 have one
+    t_test: dict[str, float] | None  # n, mean, t, p and lilliefors_d; only cases 1 to 3 have one
 
 
 @cache

@@ -144,7 +144,10 @@ class Form:
 
     def law(self, name: str, label: str, help: str) -> qt.Law:
         """The law picker. While it holds a bad value this is the last good law, and the page ends with the sidebar."""
-        law, picker = self.read(name, qt.parse_law), LawPicker(f"{self._page}.{name}", label, help)
+        law, picker = (
+            self.read(name, qt.parse_law),
+            LawPicker(f"{self._page}.{name}", label, help, of_gaps=name == "interarrival"),
+        )
         try:
             law = picker.show(law, refill=address.incoming() is not None)
         except qt.QueueError as refusal:

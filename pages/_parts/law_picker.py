@@ -24,6 +24,7 @@ class LawPicker:
     key: str
     label: str
     help: str
+    of_gaps: bool = False  # then the symbols of a service law would clash with the page's own
 
     def show(self, law: qt.Law, refill: bool) -> qt.Law:
         """Draw the fields, and return their law or raise QueueError.
@@ -84,10 +85,11 @@ class LawPicker:
             for name, item in family.parameters.items():
                 example = write(item.example, numerals.friendly)
                 hint = f"such as {example}" if lists else "typically from {:g} to {:g}".format(*item.typical)
+                meaning = item.meaning.replace("service", "gap") if self.of_gaps else item.meaning
                 text = st.text_input(
-                    name if name == item.symbol else f"{name} {item.symbol}",
+                    name if name == item.symbol or self.of_gaps else f"{name} {item.symbol}",
                     key=self._key(f"{family.name}_{name}"),
-                    help=f"{item.meaning[0].upper()}{item.meaning[1:]}; {hint}.",
+                    help=f"{meaning[0].upper()}{meaning[1:]}; {hint}.",
                 )
                 given[name] = f"[{text}]" if isinstance(item, Vector) and "[" not in text else text
         return family(**{name: parse_value(text) for name, text in given.items()})

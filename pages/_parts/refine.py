@@ -14,6 +14,8 @@ def show(form: Form, plan: runs.Plan, run: "AnyRun | None") -> None:
             _effort(form, plan.effort)
         elif plan.queue.is_plain:
             _lengthen(form, plan, run if isinstance(run, qt.Run) else None)
+        if isinstance(run, qt.Run) and run.shortfall:
+            st.warning(messages.plain(run.shortfall))
         if refusal := st.session_state.pop("refine_refusal", None):
             messages.error(refusal)
 
@@ -65,3 +67,13 @@ def _lengthen(form: Form, plan: runs.Plan, run: qt.Run | None) -> None:
             label = "Start again" if run else "Cancel"
             kept = "" if run else form["added"].rpartition(";")[0]
             st.button(label, key="undo", on_click=lambda: form.set(added=kept), help="Drop the added customers.")
+    if run is not None and plan.steps:
+        st.caption(_reached(run, plan.steps[-1]))
+
+
+def _reached(run: qt.Run, step: runs.Step) -> str:
+    words = f"The run now has {run.customers:,} customers."
+    if isinstance(step, int) or step[0] >= run.pi.size or not run.pi_reliable[step[0]]:
+        return words
+    j = step[0]
+    return f"{words} $\\pi_{{{j}}}$ = {run.pi[j]:.4g}, to ±{run.pi_high[j] / run.pi[j] - 1:.2%}."

@@ -32,7 +32,9 @@ def show(solution: qt.Solution | None, run: "AnyRun | None", max_j: int) -> None
     else:
         return
     solved = {} if solution is None else solution.columns()
-    columns = tables.with_levels({**solved, **({} if run is None else tables.simulated(run.columns(), size))})
+    # A plain run has an upper bound for the levels that it never saw.
+    estimates = run.columns_to(size - 1) if isinstance(run, qt.Run) else {} if run is None else run.columns()
+    columns = tables.with_levels({**solved, **tables.simulated(estimates, size)})
     cells: dict[str, object] = {}
     config = {}
     for name, (label, form) in _SHOWN.items():

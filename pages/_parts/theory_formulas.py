@@ -34,7 +34,7 @@ def show(form: Form, scenario: Scenario) -> None:
         about = "The same as ratios. A formula whose ratio settles elsewhere is ever more wrong as j grows."
         chart_card(theories.formula_ratios(field, run), name="ratios", caption=about)
         refine.show(form, plan, run)
-        verdicts.of_curves(run, {"The solution": solution} | {_NAMES[key]: f for key, f in field.formulas.items()})
+        verdicts.of_curves(run, {"the solution": solution} | {_NAMES[key]: f for key, f in field.formulas.items()})
         chart_card(theories.formula_errors(field), name="errors", caption=_about_errors(field))
         about = (
             "Y is the service time. The curve always meets the diagonal at 1; where it meets it again is c."

@@ -23,11 +23,21 @@ def generating_curve(queue: Queue) -> tuple[Floats, Floats, float | None]:
     # They crowd toward the edge, where the function climbs steeply.
     right = min(1.3 * reach, edge) * (1 - np.linspace(1, 0.02, _POINTS)[1:] ** 2) if reach else np.empty(0)
     x = np.append(left, right)
-    values = np.array([_mgf(law, theta) for theta in (rate * x).tolist()])
+    values = _values(queue, x)
     if root is None:
         return 1 + x, values, None
     at = np.searchsorted(x, reach)
     return 1 + np.insert(x, at, reach), np.insert(values, at, 1 + reach), 1 + reach
+
+
+def generating_function(queue: Queue, x: Floats) -> Floats:
+    """The function at points where it is finite."""
+    return _values(queue, x - 1)
+
+
+def _values(queue: Queue, beyond_one: Floats) -> Floats:
+    thetas = queue.arrival_rate / queue.servers * beyond_one
+    return np.array([_mgf(queue.service, theta) for theta in thetas.tolist()])
 
 
 def _mgf(law: Law, theta: float) -> float:

@@ -3,20 +3,6 @@
 const SLIDE = { width: 1280, height: 720 };
 const SCALES = { png: 2, svg: 1 };
 
-function loadPlotly() {
-  window.queuetailPlotly ??= new Promise((resolve, reject) => {
-    const script = document.createElement("script");
-    script.src = "plotly.min.js";
-    script.onload = () => resolve(window.Plotly);
-    script.onerror = () => {
-      delete window.queuetailPlotly;
-      reject(new Error("The script that draws the figures did not load. Reload the page."));
-    };
-    document.head.append(script);
-  });
-  return window.queuetailPlotly;
-}
-
 function child(parent, tag, className) {
   return parent.querySelector(`.${className}`) ?? parent.appendChild(Object.assign(document.createElement(tag), { className }));
 }

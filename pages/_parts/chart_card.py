@@ -19,10 +19,10 @@ def chart_card(chart: Chart, name: str, caption: str) -> DeltaGenerator:
     common = {"name": name, "title": chart.title}
     with st.container(border=True, gap="xsmall", key=f"card_{name}"):
         figure = {"part": "figure", "figure": chart.figure.to_json(), "slide": chart.slide_layout()}
-        component.mount("chart_card", f"figure_{name}", common | figure)
+        component.CARD.mount(f"figure_{name}", common | figure)
         buttons = st.container(horizontal=True, vertical_alignment="center")
         with buttons:
-            component.mount("chart_card", f"png_{name}", common | {"part": "buttons"}, width="content")
+            component.CARD.mount(f"png_{name}", common | {"part": "buttons"}, width="content")
             csv_button(chart.to_csv, name)
         st.caption(caption)
     return buttons

@@ -1,19 +1,30 @@
-"""Our own parts of a page: a script and a style sheet, which lie beside this file."""
+"""Our own parts of a page, each a script and a style sheet."""
 
 from collections.abc import Mapping
-from functools import cache
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
 import streamlit as st
 
 
-@cache
-def _sources(name: str) -> tuple[str, str]:
-    script, style = (Path(__file__).with_name(f"{name}.{kind}").read_text(encoding="utf-8") for kind in ("js", "css"))
-    return script, style
+def source(name: str) -> str:
+    """A file beside this one."""
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
-def mount(name: str, key: str, data: Mapping[str, object], width: Literal["stretch", "content"] = "stretch") -> None:
-    script, style = _sources(name)
-    st.components.v2.component(name, js=script, css=style, isolate_styles=False)(key=key, data=data, width=width)
+_LOADER = source("load_plotly.js")
+
+
+@dataclass(frozen=True)
+class Component:
+    name: str
+    script: str
+    style: str
+
+    def mount(self, key: str, data: Mapping[str, object], width: Literal["stretch", "content"] = "stretch") -> None:
+        part = st.components.v2.component(self.name, js=_LOADER + self.script, css=self.style, isolate_styles=False)
+        part(key=key, data=data, width=width)
+
+
+CARD = Component("chart_card", source("chart_card.js"), source("chart_card.css"))

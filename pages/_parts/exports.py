@@ -59,7 +59,7 @@ def show(python: str) -> None:
     st.header("Take it with you", anchor=False)
     with st.container(horizontal=True, vertical_alignment="center"):
         data = {"part": "zip", "token": token, "page": page, "names": list(bundle.charts)}
-        component.mount("chart_card", "zip", data, width="content")
+        component.CARD.mount("zip", data, width="content")
         save_for_class(lambda: to_html(bundle.charts.values()), page, "This page's figures")
     with st.expander("Show the Python"):
         if len(script) <= _LONGEST_SHOWN:

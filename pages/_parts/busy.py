@@ -79,7 +79,7 @@ def _simulate(queue: qt.Queue, scenario: Scenario) -> TimedRun:
 
 
 def _distribution(queue: qt.Queue, period: BusyPeriod | None, run: TimedRun | None, unit: str) -> None:
-    chart = busy_distribution(queue, period, run, unit)
+    chart = cached.call(busy_distribution, queue, period, run, unit)
     caption = "The share of busy periods B that last longer than t."
     if not np.isfinite(chart.columns["p_exceeds"]).any():
         caption += " For this queue the curve has no formula here, and is only simulated."

@@ -38,7 +38,7 @@ def show(solution: qt.Solution | None, period: BusyPeriod | None, run: TimedRun 
     cells = {"Measure": [with_unit(label, unit) if with_unit else label for _, label, with_unit in rows]}
     columns = {"measure": np.array(names)}
     if solution is not None:
-        cells["Exact"] = [exact_text(*sources[name], digits=6) for name in names]
+        cells["Exact"] = [exact_text(result, name, 6) for result, name in map(sources.__getitem__, names)]
         columns["exact"] = np.array([getattr(*sources[name]) for name in names])
     if run is not None:
         estimates = [getattr(run, name) for name in names]

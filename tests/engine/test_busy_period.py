@@ -95,6 +95,12 @@ def test_simulated_busy_periods_have_that_distribution(queue):
     assert (np.abs(busy_period(queue).p_exceeds(run.busy_times) - value) <= high - low)[reliable].all()
 
 
+def test_several_servers_need_exponential_service():
+    assert_allclose(busy_period(qt.Queue(1, UNIT, servers=2)).mean, 2, rtol=1e-14)
+    with pytest.raises(NoFormulaError, match="busy period of 2 servers with erlang service"):
+        busy_period(qt.Queue(1, "erlang(k=2, rate=2)", servers=2))
+
+
 def test_a_heavy_tail_has_a_mean_and_no_more():
     period = busy_period(qt.Queue(0.1, "pareto(shape=1.5, minimum=1)"))
     assert (period.mean, period.sd) == (pytest.approx(3 / 0.7), math.inf)

@@ -89,7 +89,9 @@ class TimedRun(Run):
 
     def summary(self) -> dict[str, object]:
         facts: dict[str, object] = {"load": self.queue.load} if isinstance(self.queue, Queue) else {}
-        facts |= {name: getattr(self, name) for name in ("customers", "seed", "beyond", "warning")}
+        facts |= {
+            name: getattr(self, name) for name in ("customers", "seed", "beyond", "unseen_high", "warning", "shortfall")
+        }
         for name, (value, low, high, _) in self.estimates().items():
             facts |= {name: value, f"{name}_low": low, f"{name}_high": high}
         return facts

@@ -17,7 +17,7 @@ import numpy as np
 from queuetail import numerals
 from queuetail.compiled import Floats
 from queuetail.laws.numerics.quadrature import log_sum
-from queuetail.models.queue import Queue, check_queue
+from queuetail.models.queue import NoFormulaError, Queue, check_queue
 from queuetail.models.rate_table import BirthDeath, Rates
 from queuetail.theory import busy_law, rate_table, variants
 from queuetail.theory.flow import exp_or_infinity, log_tails
@@ -92,6 +92,11 @@ def busy_period(model: Queue | BirthDeath) -> BusyPeriod:
         return _by_solving(model, model.rates)
     if check_queue(model).servers == 1 and model.highest_level is None:
         return _one_server(model)
+    if model.is_plain and model.service.phases != 1:
+        raise NoFormulaError(
+            f"The busy period of {model.servers:,} servers with {model.service.name} service has no formula here. "
+            "Take one server or exponential service."
+        )
     exponential = model.service.phases == 1 and model.first_service in (None, model.service)
     return _by_solving(model, Rates.of(model) if exponential else None)
 

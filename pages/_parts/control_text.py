@@ -43,14 +43,16 @@ _MEANS = {
 
 
 def headline(solution: AnySolution, unit: str) -> None:
-    rows = [("Load ρ", format_load(solution.load), "The work that is offered, over what can be served at most.")]
+    rows = [
+        ("Load ρ", format_load(solution.load), "The work that is offered, over what can be served at most."),
+        (units.rate_label("Throughput", unit), summary.amount(solution.throughput), "Served in a unit of time."),
+    ]
     if solution.queue.capacity is None:
         ratio = "none" if solution.decay_ratio is None else f"{solution.decay_ratio:.6g}"
         rows.append(("1/c", ratio, "Far out, the probability of each n is this many times that of n − 1."))
     else:
         rows.append(("Blocking", _value(solution, "blocking", 4), "The share of arrivals that are turned away."))
     rows += [
-        (units.rate_label("Throughput", unit), summary.amount(solution.throughput), "Served in a unit of time."),
         ("Mean number", summary.amount(solution.mean_in_system), "Customers in the system, waiting or in service."),
         (units.time_label("Mean wait", unit), summary.amount(solution.mean_wait), "Of those who are admitted."),
     ]

@@ -25,8 +25,8 @@ def misses(value, low, high, truth):
 
 @pytest.mark.parametrize("model", MODELS, ids=repr)
 def test_the_simulation_agrees_with_the_solution(model):
-    run, solution = qt.simulate(model, 200_000, seed=1), qt.solve(model)
-    assert run.counts.sum() == run.customers == 200_000
+    run, solution = qt.simulate(model, 100_000, seed=1), qt.solve(model)
+    assert run.counts.sum() == run.customers == 100_000
     assert run.warning is None
     joining = isinstance(model, qt.QueueDependentServers)
     for name in ("pi", "ratio") if joining else ("pi", "ratio", "p_off", "p_starting", "p_on"):

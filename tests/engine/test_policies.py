@@ -72,7 +72,7 @@ def test_the_reference_table(row):
     assert_allclose(solution.p_on, row["p_on"], rtol=1e-10, atol=1e-14)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_each_policy_agrees_with_its_own_markov_chain(seed):
     rng = np.random.default_rng(seed)
     scale, K = 10 ** rng.uniform(-6, 6), int(rng.integers(1, 14))

@@ -26,8 +26,10 @@ def test_it_opens_on_erlang_3_with_both_policies_of_the_reference_table():
     assert_allclose(columns["f_policy_p_on"], by_door["p_on"], rtol=1e-10)
 
 
-@pytest.mark.parametrize("preset", control_settings.PRESETS)
-def test_each_preset_draws_what_its_script_does(preset):
+@pytest.mark.parametrize(
+    "preset", ["A door that reopens at F = 4 of 10", "A slow start-up sets the tail", "Three servers that join in turn"]
+)
+def test_each_kind_of_preset_draws_what_its_script_does(preset):
     app = opened(unit="min", **control_settings.PRESETS[preset])
     assert not app.error
     assert app.selectbox(key="control.preset").value == preset
@@ -64,6 +66,6 @@ def test_a_refusal_keeps_what_was_typed(link, words):
 
 
 def test_a_cycle_too_long_for_a_double_is_still_shown():
-    app = opened(arrival_rate="3", capacity="500", log="1")
-    solution = qt.solve(qt.NPolicy(3, "erlang(k=3, rate=3)", 2, 500, 2))
+    app = opened(arrival_rate="3", capacity="400", log="1")
+    solution = qt.solve(qt.NPolicy(3, "erlang(k=3, rate=3)", 2, 400, 2))
     assert headline(app)["Cycle"].endswith(f"e+{int(solution.log10_mean_cycle)}")

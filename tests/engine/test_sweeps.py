@@ -48,6 +48,11 @@ def test_a_row_is_what_solve_and_simulate_give():
         assert (run.warning or "") in row.note
 
 
+def test_a_level_that_is_never_seen_gets_an_upper_bound():
+    row = qt.sweep(**SMALL | {"levels": 200}).to_frame().iloc[0]
+    assert row["simulated_counts_200"] == row["simulated_pi_low_200"] == 0 < row["simulated_pi_high_200"] < 0.1
+
+
 def test_a_point_without_an_answer_gets_a_row_that_says_why():
     result = qt.sweep(service="exponential(rate=1)", arrival_rate=[1e-60, 0.5, 1, 3], customers=0)
     frame = result.to_frame()
@@ -159,6 +164,13 @@ def test_an_interruption_stops_an_endless_point_and_keeps_the_finished_one(tmp_p
     assert read_sweep(tmp_path / "s.csv").to_frame()["status"].tolist() == ["unstable"]
 
 
+def test_a_sweep_does_not_write_over_one_that_took_its_file_meanwhile(tmp_path):
+    path, other = tmp_path / "sweep.csv", SMALL | {"seed": 2}
+    with pytest.raises(qt.QueueError, match="Something else has changed"):
+        qt.sweep(**SMALL, path=path, progress=lambda share: qt.sweep(**other, path=path))
+    assert read_sweep(path).to_csv() == qt.sweep(**other).to_csv()
+
+
 def test_a_failing_executor_is_reported_and_loses_no_row(tmp_path):
     class Failing(Executor):
         def submit(self, function, settings, point):
@@ -225,7 +237,7 @@ def test_any_other_file_is_left_as_it_is(spoil, message, tmp_path):
         ({"arrival_rate": "1:0.5"}, "must be first:last"),
         ({"arrival_rate": "0.1:1:0"}, "must be first:last"),
         ({"arrival_rate": "0.1:x"}, "must be a number"),
-        ({"arrival_rate": "1:1e300"}, "more than 100,000"),
+        ({"levels": "1:1e300"}, "more than 1,001 levels"),
         ({"servers": "1:400", "seed": "1:400"}, "480,000 points"),
         ({"servers": "1:2:0.5"}, "whole number"),
         ({"service": ["gamma(4, 5)"]}, "need names"),

@@ -46,7 +46,7 @@ class SweepFile:
         self._contents = _read(path, file)
         self._check_same(grid)
         self.rows = self._contents.found
-        self._mended = False
+        self._mended, self._size = False, file.tell()
 
     @classmethod
     @contextmanager
@@ -64,10 +64,16 @@ class SweepFile:
     def append(self, finished: list[rows.Row]) -> None:
         """The rows are on the disk when this returns."""
         with _reporting(self._path, "write"):
+            if self._file.seek(0, os.SEEK_END) != self._size:  # the lock binds only sweeps in other processes
+                raise QueueError(
+                    f"Something else has changed {_name(self._path)} while the sweep ran. "
+                    f"{_UNTOUCHED}: run the sweep again, and it resumes if the file is still its own."
+                )
             data = memoryview(self._mend() + csv_lines(row.values() for row in finished).encode())
             while data:
                 data = data[self._file.write(data) :]
             os.fsync(self._file.fileno())
+            self._size = self._file.tell()
 
     def _mend(self) -> bytes:
         """Take back a half-written last line, and return what must come before the next row."""

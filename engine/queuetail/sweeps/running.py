@@ -9,9 +9,8 @@ from functools import partial
 from itertools import islice
 from queue import Empty, SimpleQueue
 
-from queuetail import limits, numerals
 from queuetail.errors import QueueError, quote
-from queuetail.simulation.threads import available_cores
+from queuetail.simulation.threads import check_workers
 from queuetail.sweeps.grid import Point, Settings
 from queuetail.sweeps.rows import Row
 from queuetail.sweeps.work import compute
@@ -40,8 +39,7 @@ class Place:
             )
         if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
             raise QueueError(f"{quote(scheduler)} is not a scheduler's address. Give one such as tcp://127.0.0.1:8786.")
-        threads = available_cores() if workers is None else workers
-        return cls(numerals.whole("The number of workers", threads, 1, limits.MAX_WORKERS), executor, scheduler)
+        return cls(check_workers(workers), executor, scheduler)
 
     def run(self, settings: Settings, points: Sequence[Point], keep: Keep, report: Callable[[float], object]) -> None:
         """Give `keep` the rows as they finish, and `report` how many points' worth is done besides those."""

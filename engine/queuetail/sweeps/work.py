@@ -44,12 +44,5 @@ def _solved(solution: qt.Solution, levels: tuple[int, ...]) -> dict[str, Any]:
 
 
 def _simulated(run: qt.Run, levels: tuple[int, ...]) -> dict[str, Any]:
-    """A level above the highest seen has a count of 0, and no estimate."""
-    values: dict[str, Any] = {}
-    for j in levels:
-        if j < run.counts.size:
-            names = ("counts", "pi", "pi_low", "pi_high", "pi_reliable")
-            values |= {f"simulated_{name}_{j}": getattr(run, name)[j] for name in names}
-        else:
-            values |= {f"simulated_counts_{j}": 0, f"simulated_pi_reliable_{j}": False}
-    return values
+    columns, names = run.columns_to(levels[-1]), ("counts", "pi", "pi_low", "pi_high", "pi_reliable")
+    return {f"simulated_{name}_{j}": columns[name][j] for j in levels for name in names}

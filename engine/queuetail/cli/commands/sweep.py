@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 
 from queuetail.cli import options, output
 from queuetail.errors import quote
+from queuetail.theory import METHODS
 
 HELP = "solve and simulate a grid of queues, into a CSV file that resumes"
 
@@ -26,7 +27,7 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--customers", default=1_000_000, metavar="N", help="for each point; 0 only solves (default: 1000000)"
     )
-    parser.add_argument("--method", default="auto", help="auto (default), peng or tijms")
+    parser.add_argument("--method", default="auto", help=f"one of {', '.join(METHODS)} (default: auto)")
     parser.add_argument("--output", metavar="FILE.csv", help="keep each row as it finishes; the same command resumes")
     parser.add_argument("--workers", metavar="N", help="threads (default: one for each core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")

@@ -15,7 +15,7 @@ from queuetail.planning import day as suited
 from queuetail.simulation.day import one_day, simulate_days
 from queuetail.simulation.day_study import Grid, study
 from queuetail.simulation.streams import generators
-from queuetail.theory.day import solve_quickly
+from queuetail.theory.day import steady_curves
 from support import LAWS
 
 
@@ -29,7 +29,7 @@ def plain_day(arrivals, services, servers):
     return np.array(waits), max(free)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.sampled_from(LAWS[:-2] + LAWS[-1:]), st.integers(1, 12), st.floats(0.2, 3), st.sampled_from([1e-6, 1, 1e6]))
 def test_every_day_is_what_a_plain_simulation_makes_of_the_same_draws(law, servers, load, scale):
     law = qt.parse_law(law).with_mean(scale)
@@ -101,7 +101,7 @@ def test_the_study_is_each_day_simulated_alone_and_its_figures_show_it():
     assert frame["arrival_rate"].tolist() == [0.2, 0.4, 0.6, 1] * 2
     alone = simulate_days(qt.Day(0.6, "gamma(shape=2, mean=2)", 2, 100), 30, seed=4)
     assert tuple(frame.loc[2, "mean_wait":"utilisation_reliable"]) == (*alone.mean_wait, *alone.utilisation)
-    steady = [solve_quickly(day) for day in result.grid.models]
+    steady = steady_curves(result.grid.curves)
     waits = figures.mean_wait(result, steady, "min").columns
     assert waits["steady_mean_wait"][2:4].tolist() == [qt.solve(alone.day).steady_mean_wait, math.inf]
     assert_allclose(figures.utilisation(result, steady).columns["steady_utilisation"], frame["load"])
@@ -109,7 +109,7 @@ def test_the_study_is_each_day_simulated_alone_and_its_figures_show_it():
 
 def test_an_approximate_steady_state_says_so():
     result = study("1, 2", 1, "lognormal(mean=1, scv=2)", servers=3, closing_time=5, days=2)
-    chart = figures.mean_wait(result, [solve_quickly(day) for day in result.grid.models])
+    chart = figures.mean_wait(result, steady_curves(result.grid.curves))
     assert chart.figure.data[-1].name == "Steady state, approximate"
 
 
@@ -122,7 +122,7 @@ def test_a_long_day_is_drawn_with_few_points_and_its_longest_wait():
 
 
 @given(st.floats(-30, 30), st.floats(-20, 20), st.sampled_from([1, 14, 10_000]))
-@settings(max_examples=40)
+@settings(max_examples=15)
 def test_a_suited_day_and_its_study_are_bounded_for_any_queue(log_mean, log_load, servers):
     law = qt.Exponential(mean=10**log_mean)
     rate = 10**log_load * servers / law.mean

@@ -1,7 +1,6 @@
 """A finite day: one day's waits, and the study of many days against the steady state."""
 
 import math
-import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,14 +10,17 @@ from plotly.colors import hex_to_rgb
 from queuetail import units
 from queuetail.compiled import Floats, Ints
 from queuetail.figures import style
-from queuetail.figures.chart import Chart, format_load
+from queuetail.figures.chart import Chart, format_load, short_law
+from queuetail.figures.log_axis import LogAxis
 from queuetail.figures.style import Spec
+from queuetail.limits import MAX_LOAD
 from queuetail.models.day import Day
 from queuetail.simulation.day import OneDay
 from queuetail.simulation.day_study import Study
 from queuetail.theory.day import SteadyState
 
-_LONGEST_LAW = 220
+Curves = Sequence[Sequence[SteadyState]]
+
 _MOST_POINTS = 4_000
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "x")
 
@@ -47,64 +49,83 @@ def waits(one: OneDay, steady: SteadyState | None = None, unit: str = "") -> Cha
         name = f"Steady state, {'' if steady.exact else '≈ '}{limit:.3g}{', off the scale' if limit > top else ''}"
         traces.append(across | {"y": [limit] * 2, "name": name, "line": _steady_line(steady.exact)})
     x_axis = style.titled("Customer, in the order of arrival", range=[0, count + 1], tickformat=",d")
-    y_axis = style.titled(units.time_label("Wait", unit), range=[-0.02 * top, 1.06 * top], exponentformat="power")
+    y_axis = _from_zero(units.time_label("Wait", unit), top)
     figure = go.Figure(traces, style.axes(x_axis | ({"dtick": 1} if count < 10 else {}), y_axis))
     day = one.day
-    parts = [f"λ = {day.arrival_rate:.6g}", _law(day), _hours(day), f"ρ = {format_load(day.load)}", f"seed {one.seed}"]
+    parts = [
+        f"λ = {day.arrival_rate:.6g}",
+        short_law(day.service),
+        _hours(day),
+        f"ρ = {load_text(day)}",
+        f"seed {one.seed}",
+    ]
     return Chart(figure, "One day's waits", "  ·  ".join(parts), one.columns())
 
 
-def mean_wait(study: Study, steady: Sequence[SteadyState], unit: str = "") -> Chart:
-    """Mean wait against λ for each μ. `steady` has an entry for each of the study's models."""
-    limits = np.array([state.steady_mean_wait for state in steady])
+def mean_wait(study: Study, steady: Curves, unit: str = "", log: bool = False) -> Chart:
+    """Mean wait against λ for each μ. `steady` is `steady_curves(study.grid.curves)`."""
+    values = study.columns()["mean_wait"]
     label = units.time_label("Mean wait", unit)
-    exact = all(state.exact for state in steady)
-    return _against_arrivals(study, "mean_wait", limits, exact, label, "The mean wait of a day", unit)
+    if log and values.any():
+        y_axis = LogAxis.around(np.log10([values[values > 0].min(), 1.5 * values.max()])).layout(label)
+    else:
+        top = min(np.fmax(study.columns()["mean_wait_high"], values).max(), 2 * values.max())
+        y_axis = _from_zero(label, top or study.grid.models[0].service.mean)
+    exact = all(state.exact for curve in steady for state in curve)
+    return _against_arrivals(study, steady, "mean_wait", exact, y_axis, unit)
 
 
-def utilisation(study: Study, steady: Sequence[SteadyState], unit: str = "") -> Chart:
+def utilisation(study: Study, steady: Curves, unit: str = "") -> Chart:
     """Utilisation against λ for each μ."""
-    limits = np.array([state.steady_utilisation for state in steady])
-    return _against_arrivals(study, "utilisation", limits, True, "Utilisation", "The utilisation of a day", unit)
+    top = max(study.columns()["utilisation"].max(), *(curve[-1].steady_utilisation for curve in steady))
+    return _against_arrivals(study, steady, "utilisation", True, _from_zero("Utilisation", top), unit)
 
 
-def _against_arrivals(study: Study, name: str, limits: Floats, exact: bool, label: str, title: str, unit: str) -> Chart:
+def _against_arrivals(study: Study, steady: Curves, name: str, exact: bool, y_axis: Spec, unit: str) -> Chart:
     grid, table = study.grid, study.columns()
-    x = np.array(grid.arrival_rates)
-    value, low, high = (table[name + part].reshape(-1, x.size) for part in ("", "_low", "_high"))
-    low, high = np.where(np.isnan(low), value, low), np.where(np.isnan(high), value, high)
-    top = float(np.minimum(high, 2 * value.max()).max()) or grid.models[0].service.mean
-    bands, curves = list[Spec](), list[Spec]()
-    for i, rate in enumerate(grid.service_rates):
-        colour = style.SERIES[i]["color"]
-        group = {"legendgroup": str(i), "name": f"μ = {rate:.4g}"}
-        outline = {"x": np.append(x, x[::-1]), "y": np.append(high[i], low[i, ::-1]), "mode": "lines"}
-        fill = {"fill": "toself", "fillcolor": _faint(colour), "line": {"width": 1, "color": _faint(colour)}}
-        bands.append(group | outline | fill | {"showlegend": False, "hoverinfo": "skip"})
-        marker = {"color": colour, "symbol": _SYMBOLS[i], "size": 7, "maxdisplayed": 20}
-        text = ["{:.4g} ({:.4g} to {:.4g})".format(*point) for point in zip(value[i], low[i], high[i], strict=True)]
-        curve = {"x": x, "y": value[i], "mode": "lines+markers", "line": {"color": colour, "width": 2}}
-        curves.append(group | curve | {"marker": marker, "text": text, "hovertemplate": "%{text}"})
-    # One trace for all the steady curves, with gaps between them.
-    gap = np.full((len(value), 1), np.nan)
-    finite = np.where(np.isfinite(limits), limits, np.nan).reshape(value.shape)
-    steady = {
-        "x": np.hstack([np.broadcast_to(x, value.shape), gap]).ravel(),
-        "y": np.hstack([finite, gap]).ravel(),
+    limits = {state.day: getattr(state, f"steady_{name}") for curve in steady for state in curve}
+    # One trace for all the steady curves, with a gap after each.
+    points = np.vstack([[*((s.day.arrival_rate, limits[s.day]) for s in curve), (np.nan, np.nan)] for curve in steady])
+    contrast = {
+        "x": points[:, 0],
+        "y": np.where(np.isfinite(points[:, 1]), points[:, 1], np.nan),
         "name": "Steady state" if exact else "Steady state, approximate",
-        "mode": "lines" if x.size > 1 else "markers",
+        "mode": "lines" if len(grid.arrival_rates) > 1 else "markers",
         "line": {"color": style.NEUTRAL, "dash": "dash", "width": 1.8} if exact else _steady_line(exact),
         "hoverinfo": "skip",
     }
     x_axis = style.titled(units.rate_label("Arrival rate λ", unit), exponentformat="power")
-    y_axis = style.titled(label, range=[-0.02 * top, 1.05 * top], exponentformat="power")
-    figure = go.Figure([*bands, *curves, steady], style.axes(x_axis, y_axis))
+    figure = go.Figure([*_bands(study, name), contrast], style.axes(x_axis, y_axis))
     columns = {key: column for key, column in table.items() if key.endswith(("rate", "load")) or key.startswith(name)}
-    columns |= {f"steady_{name}": limits, "steady_exact": np.full(limits.size, exact)}
+    columns[f"steady_{name}"] = np.array([limits[day] for day in grid.models])
+    columns["steady_exact"] = np.full(len(grid.models), exact)
     day = grid.models[0]
     shape = f"{day.service.name} service of mean 1/μ and SCV {day.service.scv:.4g}"
     parts = [shape, _hours(day), f"95% bands over {study.days:,} days", f"seed {study.seed}"]
-    return Chart(figure, title, "  ·  ".join(parts), columns)
+    return Chart(figure, f"The {name.replace('_', ' ')} of a day", "  ·  ".join(parts), columns)
+
+
+def _bands(study: Study, name: str) -> list[Spec]:
+    """For each service rate, the simulated curve inside its band."""
+    x = np.array(study.grid.arrival_rates)
+    value, low, high = (study.columns()[name + part].reshape(-1, x.size) for part in ("", "_low", "_high"))
+    low, high = np.fmin(low, value), np.fmax(high, value)
+    traces: list[Spec] = []
+    for i, rate in enumerate(study.grid.service_rates):
+        colour, seen = style.SERIES[i]["color"], value[i] > 0
+        group = {"legendgroup": str(i), "name": f"μ = {rate:.4g}"}
+        outline = {"x": np.append(x[seen], x[seen][::-1]), "y": np.append(high[i, seen], low[i, seen][::-1])}
+        fill = {"fill": "toself", "fillcolor": _faint(colour), "line": {"width": 1, "color": _faint(colour)}}
+        traces.append(group | outline | fill | {"mode": "lines", "showlegend": False, "hoverinfo": "skip"})
+        marker = {"color": colour, "symbol": _SYMBOLS[i], "size": 7, "maxdisplayed": 20}
+        text = ["{:.4g} ({:.4g} to {:.4g})".format(*point) for point in zip(value[i], low[i], high[i], strict=True)]
+        curve = {"x": x, "y": value[i], "mode": "lines+markers", "line": {"color": colour, "width": 2}}
+        traces.append(group | curve | {"marker": marker, "text": text, "hovertemplate": "%{text}"})
+    return traces
+
+
+def _from_zero(label: str, top: float) -> Spec:
+    return style.titled(label, range=[-0.02 * top, 1.06 * top], exponentformat="power")
 
 
 def _extremes(values: Floats) -> Ints:
@@ -125,8 +146,8 @@ def _faint(colour: str) -> str:
     return "rgba({},{},{},0.22)".format(*hex_to_rgb(colour))
 
 
-def _law(day: Day) -> str:
-    return textwrap.shorten(day.service.text("{:.6g}".format), _LONGEST_LAW, placeholder=" …")
+def load_text(day: Day) -> str:
+    return format_load(day.load) if day.load <= MAX_LOAD else f"{day.load:.4g}"
 
 
 def _hours(day: Day) -> str:

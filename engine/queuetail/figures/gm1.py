@@ -1,30 +1,27 @@
 """G/M/1: the root β, the two views of the number in the system, and times."""
 
-import textwrap
-
 import numpy as np
 import plotly.graph_objects as go
 
 from queuetail import tables, units
 from queuetail.compiled import Bools, Floats
 from queuetail.figures import style
-from queuetail.figures.chart import Chart, format_load
+from queuetail.figures.chart import Chart, format_load, short_law
 from queuetail.figures.log_axis import LogAxis
 from queuetail.figures.style import Spec
 from queuetail.simulation.gm1 import GM1Run
 from queuetail.theory.gm1 import GM1Solution
 
-_LONGEST_LAW = 220
 _MOST_BARS = 60
 _STEPS = 12
 _THIN = {"dash": "solid", "width": 1.2}
 # Each view's array, name, line, and place beside j.
 _VIEWS = (("arrival_pi", "Arrivals see", style.SERIES[1], -0.2), ("pi", "The clock sees", style.SERIES[0], 0.2))
 _TIMES = {
-    "mean_wait": "Wait",
-    "mean_sojourn": "Time in the system",
-    "mean_busy_period": "Busy period",
-    "mean_idle_period": "Idle period",
+    "mean_wait": "Wait in<br>line",
+    "mean_sojourn": "Time in<br>system",
+    "mean_busy_period": "Busy<br>period",
+    "mean_idle_period": "Idle<br>period",
 }
 
 
@@ -92,7 +89,8 @@ def time_in_system(solution: GM1Solution, run: GM1Run | None = None, unit: str =
     """P(the time in the system > t), with the wait alone beside it, over six mean times."""
     end = 6 * solution.mean_sojourn
     marks = np.empty(0) if run is None else run.sojourn_times
-    kept = np.flatnonzero((marks >= end / 50) & (marks <= end))
+    kept = np.unique(np.searchsorted(marks, np.linspace(0, end, 31)[1:], side="right") - 1)
+    kept = kept[kept >= 0]
     t = np.union1d(np.linspace(0, end, 121), marks[kept])
     columns = {"t": t, "p_sojourn_exceeds": solution.p_sojourn_exceeds(t), "p_wait_exceeds": solution.p_wait_exceeds(t)}
     line = {"x": t, "mode": "lines", "hovertemplate": "%{y:.4g}"}
@@ -127,8 +125,7 @@ def periods(solution: GM1Solution, run: GM1Run | None = None, unit: str = "") ->
         traces += _simulated(places, value, low, high, reliable, run, places.size, None)
         columns |= {"simulated": value, "simulated_low": low, "simulated_high": high, "simulated_reliable": reliable}
         top = max(top, high[reliable].max(initial=0))
-    labels = [f"{label}<br>{mean:.4g}" for label, mean in zip(_TIMES.values(), exact, strict=True)]
-    labels = [label.replace("in the system", "in the<br>system") for label in labels]
+    labels = [f"{label}<br>{mean:.3g}" for label, mean in zip(_TIMES.values(), exact, strict=True)]
     x_axis = {"tickvals": places, "ticktext": labels, "tickangle": 0, "showgrid": False, "range": [-0.5, 3.5]}
     y_axis = style.titled(units.time_label("Mean time", unit), range=[0, 1.1 * top], exponentformat="power")
     figure = go.Figure(traces, style.axes(x_axis, y_axis))
@@ -165,8 +162,7 @@ def _simulated(
 
 def _describe(solution: GM1Solution, run: GM1Run | None) -> str:
     queue = solution.queue
-    law = textwrap.shorten(queue.interarrival.text("{:.6g}".format), _LONGEST_LAW, placeholder=" …")
-    parts = [f"gaps {law}", f"μ = {queue.service_rate:.6g}", f"ρ = {format_load(queue.load)}"]
+    parts = [f"gaps {short_law(queue.interarrival)}", f"μ = {queue.service_rate:.6g}", f"ρ = {format_load(queue.load)}"]
     parts.append(f"β = {solution.beta_text()}")
     if run is not None:
         parts.append(f"{run.customers:,} customers, seed {run.seed}")

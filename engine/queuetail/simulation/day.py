@@ -1,5 +1,6 @@
 """A finite day, simulated once or many times. Days are independent, so their scatter gives the intervals."""
 
+import math
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from queuetail import limits, numerals
+from queuetail import numerals
 from queuetail.compiled import Floats, Ints
 from queuetail.errors import QueueError, quote
 from queuetail.models.day import Day
 from queuetail.simulation.day_stream import BUSY, CUSTOMERS, END, LONGEST, WAIT, Stream
 from queuetail.simulation.estimate import Estimate
-from queuetail.simulation.streams import Plan
-from queuetail.simulation.threads import Progress, available_cores, run_batches
+from queuetail.simulation.streams import Plan, check_seed
+from queuetail.simulation.threads import Progress, check_workers, run_batches
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -87,7 +88,7 @@ class DayRun:
 
     @property
     def mean_wait(self) -> Estimate:
-        return Estimate.of(self.mean_waits, np.ones(self.days))
+        return self._mean_time(self.mean_waits)
 
     @property
     def utilisation(self) -> Estimate:
@@ -97,7 +98,11 @@ class DayRun:
     @property
     def mean_overtime(self) -> Estimate:
         """How long the servers go on after the door has closed."""
-        return Estimate.of(np.maximum(self.last_departures - self.day.closing_time, 0), np.ones(self.days))
+        return self._mean_time(np.maximum(self.last_departures - self.day.closing_time, 0))
+
+    def _mean_time(self, times: Floats) -> Estimate:
+        """A day's times have infinite variance if a service has."""
+        return Estimate.of(times, np.ones(self.days), trusted=self.day.service.scv < math.inf)
 
     def columns(self) -> dict[str, NDArray[Any]]:
         names = ("counts", "mean_waits", "longest_waits", "utilisations", "last_departures")
@@ -135,7 +140,7 @@ def simulate_days(
 
 def one_day(day: Day, seed: int | str = 1) -> OneDay:
     """The first day of `simulate_days` with this seed, customer by customer."""
-    seed, blocks = _check_seed(seed), list[Floats]()
+    seed, blocks = check_seed(seed), list[Floats]()
     run = DayRun.from_totals(_check_day(day), seed, Stream(day, seed, 0).count(1, threading.Event(), blocks))
     arrivals, waits, services = np.hstack(blocks)
     return OneDay(day, seed, arrivals, waits, services, float(run.last_departures[0]), float(run.utilisations[0]))
@@ -145,9 +150,8 @@ def simulate_each(
     models: Sequence[Day], days: int | str, seed: int | str, workers: int | None, progress: Progress
 ) -> list[DayRun]:
     """`simulate_days` for every model, on one pool of threads."""
-    days, seed = check_days(days), _check_seed(seed)
-    workers = available_cores() if workers is None else workers
-    workers = numerals.whole("The number of workers", workers, 1, limits.MAX_WORKERS)
+    days, seed = check_days(days), check_seed(seed)
+    workers = check_workers(workers)
     customers = days * sum(day.expected_customers for day in models)
     if days * len(models) > MAX_DAYS or customers > MAX_CUSTOMERS:
         raise QueueError(
@@ -180,7 +184,3 @@ def _check_day(value: object) -> Day:
     if not isinstance(value, Day):
         raise QueueError(f"{quote(value)} is not a day. Build one with Day(arrival_rate=…, service=…, closing_time=…).")
     return value
-
-
-def _check_seed(value: object) -> int:
-    return numerals.whole("The seed", value, 0, 2**128 - 1)

@@ -48,6 +48,12 @@ class Grid:
         )
 
     @property
+    def curves(self) -> list[tuple[Day, ...]]:
+        """The models of each service rate."""
+        length = len(self.arrival_rates)
+        return [self.models[first : first + length] for first in range(0, len(self.models), length)]
+
+    @property
     def expected_customers(self) -> float:
         """In one day at every point."""
         return sum(day.expected_customers for day in self.models)

@@ -13,7 +13,7 @@ from queuetail.models.gm1 import GM1
 from queuetail.simulation import intervals
 from queuetail.simulation.estimate import Estimate
 from queuetail.simulation.gm1_stream import AGE, AREA, FOUND, MARKS, SOJOURN, WAIT, Stream, Tally
-from queuetail.simulation.streams import BATCHES, HIGHEST_LEVEL, Plan
+from queuetail.simulation.streams import BATCHES, HIGHEST_LEVEL, Plan, round_up
 from queuetail.simulation.threads import Progress, run_batches
 from queuetail.tables import with_levels
 
@@ -147,6 +147,6 @@ def _too_short(queue: GM1, customers: int, mean_place: float) -> str | None:
         return None
     return (
         f"This run is too short for its load and its gaps, so its intervals cannot be trusted. It needs "
-        f"{'about' if memory < math.inf else 'at least'} {float(f'{needed * 1.05:.2g}'):,.0f} customers, "
+        f"{'about' if memory < math.inf else 'at least'} {round_up(needed):,.0f} customers, "
         f"and has {customers:,}."
     )

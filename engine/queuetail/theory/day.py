@@ -1,8 +1,11 @@
 """What a finite day tends to as it lengthens. The day itself has no formula here: it is simulated."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
+
+import numpy as np
 
 from queuetail import limits
 from queuetail.models import Queue
@@ -64,6 +67,23 @@ def solve_quickly(day: Day) -> SteadyState:
     phases = day.service.phases or _MOST_QUICK_STATES + 1
     quick = phases <= _MOST_QUICK_STATES and math.comb(phases + day.servers - 1, phases - 1) <= _MOST_QUICK_STATES
     return _steady_state(day, "auto" if quick else "tijms")
+
+
+def steady_curves(
+    curves: Sequence[Sequence[Day]], progress: Callable[[float], object] | None = None
+) -> list[list[SteadyState]]:
+    """`solve_quickly` along each curve of rising arrival rates, with more rates where the wait shoots up."""
+    states = []
+    for days in curves:
+        first, last = days[0], days[-1]
+        steep = [load for load in 1 - 0.5 ** np.arange(1, 20, 0.5) if first.load < load < last.load]
+        more = [replace(first, arrival_rate=load * first.servers / first.service.mean) for load in steep]
+        states.append(list[SteadyState]())
+        for day in sorted({*days, *more}, key=lambda day: day.arrival_rate):
+            states[-1].append(solve_quickly(day))
+            if progress:
+                progress((len(states) - 1 + len(states[-1]) / (len(days) + len(more))) / len(curves))
+    return states
 
 
 def _steady_state(day: Day, method: str) -> SteadyState:

@@ -71,7 +71,7 @@ class GM1Solution:
     @property
     def pi(self) -> Floats:
         """The share of the time with j customers in the system: what the clock sees."""
-        return np.power(10, self.log10_pi)
+        return np.asarray(10**self.log10_pi)
 
     @property
     def log10_arrival_pi(self) -> Floats:
@@ -80,7 +80,7 @@ class GM1Solution:
     @property
     def arrival_pi(self) -> Floats:
         """The share of arrivals that find j customers in the system."""
-        return np.power(10, self.log10_arrival_pi)
+        return np.asarray(10**self.log10_arrival_pi)
 
     @property
     def ratio(self) -> Floats:

@@ -1,0 +1,59 @@
+"""How often the 95% intervals of G/M/1 and of a finite day cover the truth, over 400 seeds.
+
+For G/M/1 the truth is the exact solution, and an interval counts where it is marked reliable. For a day it is the
+mean of 200,000 further days. Ten days are never marked reliable, so they have no target.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+import queuetail as qt
+from measure import Row, report
+from queuetail.simulation import gm1
+from queuetail.simulation.day import simulate_days
+from queuetail.simulation.estimate import Estimate
+
+_SEEDS = range(400)
+_LOW, _HIGH = 0.92, 0.98
+_GAPS = ("deterministic(value=1)", "hyperexponential(mean=1, scv=4)", "pareto(shape=1.5, mean=1)")
+
+
+def run() -> bool:
+    return report(
+        f"Intervals that cover the truth. Target: {_LOW:.0%} to {_HIGH:.0%}.",
+        ("model", "of", "cover"),
+        (row for rows in (_gm1_rows(), _day_rows()) for row in rows),
+    )
+
+
+def _gm1_rows() -> Iterator[Row]:
+    for gaps in _GAPS:
+        queue = qt.GM1(gaps, service_rate=1.5)
+        solution, runs = qt.solve(queue, max_j=9), [qt.simulate(queue, 100_000, seed, workers=1) for seed in _SEEDS]
+        means = [(getattr(solution, name), getattr(run, name)) for run in runs for name in gm1.MEANS]
+        yield _row(f"G/M/1, {gaps}", "the means", [pair for pair in means if pair[1].reliable])
+        levels = [
+            (exact, Estimate(*(getattr(run, view + part)[j] for part in ("", "_low", "_high", "_reliable"))))
+            for run in runs
+            for view in ("pi", "arrival_pi")
+            for j, exact in enumerate(getattr(solution, view)[: run.counts.size])
+        ]
+        yield _row(f"G/M/1, {gaps}", "j = 0 to 9", [pair for pair in levels if pair[1].reliable])
+
+
+def _day_rows() -> Iterator[Row]:
+    for rate in (0.5, 0.9, 1.25):
+        day = qt.Day(rate, "exponential(rate=1)", closing_time=500)
+        truth = simulate_days(day, 200_000, seed=len(_SEEDS))
+        for days in (10, 60, 250):
+            runs = [simulate_days(day, days, seed, workers=1) for seed in _SEEDS]
+            names = ("mean_wait", "utilisation")
+            pairs = [(getattr(truth, name).value, getattr(run, name)) for run in runs for name in names]
+            cells, met = _row(f"a day, ρ = {rate}, {days} days", "wait and utilisation", pairs)
+            yield cells, met if days > 10 else None
+
+
+def _row(model: str, what: str, pairs: Sequence[tuple[float, Estimate]]) -> Row:
+    share = float(np.mean([estimate.low <= truth <= estimate.high for truth, estimate in pairs]))
+    return (model, what, f"{share:.1%}"), _LOW <= share <= _HIGH

@@ -60,8 +60,8 @@ def _compare(form: Form, own: Bill, best: Bill) -> None:
         [
             (*setting, "The exact optimum, among all that are allowed."),
             (units.rate_label("Least cost", form.unit), summary.amount(best.total), "In a unit of time, at the best."),
-            (units.rate_label("Your cost", form.unit), summary.amount(own.total), "With the setting in the controls."),
             ("Saving", f"{saving:.1%}", "The share of your cost that the best setting saves."),
+            (units.rate_label("Your cost", form.unit), summary.amount(own.total), "With the setting in the controls."),
         ],
         key="_cost",
     )

@@ -31,15 +31,16 @@ def laws(draw):
     st.floats(0.01, 0.99) | decades(-40, -2) | decades(-11, -2).map(lambda gap: 1 - gap),
     st.sampled_from([1, 1, 2, 3, 60, 10_000]),
     st.sampled_from([0, 1, 40, 700]),
-    st.sampled_from(["auto", "peng", "tijms"]),
+    st.sampled_from(["auto", "peng", "tijms", "fit"]),
 )
 def test_every_queue_within_the_limits_is_solved_and_drawn(law, load, servers, max_j, method):
-    solution = qt.solve(qt.Queue(load * servers / law.mean, law, servers), max_j, method)
+    solution = qt.solve(qt.Queue(load * servers / law.mean, law, servers), max_j, method, seconds=0.02)
     assert solution.pi.shape == solution.ratio.shape == solution.relative_error.shape == (max_j + 1,)
     assert np.isfinite(solution.log10_pi).all()
     assert solution.pi.sum() <= 1 + 1e-9
     assert 0 <= solution.p_wait <= 1
-    assert 0 <= solution.mean_wait <= solution.mean_sojourn
+    assert 0 <= solution.mean_wait <= solution.mean_sojourn or "means are not given" in solution.description
+    assert (solution.relative_error > 0).all() or "unknown error" in solution.description
     assert (solution.tail_note is None) == (solution.tail_constant is not None)
     assert solution.c is None or solution.c >= 1
     for chart in (figures.probabilities(solution), figures.ratio_band(solution)):

@@ -8,24 +8,41 @@ import pytest
 from numpy.testing import assert_allclose
 
 import queuetail as qt
-from queuetail.theory import peng, tijms
+from queuetail.theory import next_departure, peng, tijms
 from support import LAWS, assert_matches_table, assert_same_pi, at_load, queue_of, reference, row_id
 
 ROWS = reference("several_servers")
 
 
-@pytest.mark.parametrize("row", [row for row in ROWS if "deterministic" not in row["service"]], ids=row_id)
+@pytest.mark.parametrize("row", ROWS, ids=row_id)
 def test_the_exact_reference_rows(row):
     solution = qt.solve(queue_of(row), max_j=max(map(int, row["log10_pi"])))
     assert solution.exact
     assert_matches_table(solution, row["log10_pi"], rtol=1e-8)
     assert_allclose([solution.p_wait, solution.mean_in_queue], [row["p_wait"], row["mean_in_queue"]], rtol=1e-8)
     assert_same_pi(solution.log10_tail[-1], list(row["log10_pi"].values())[-1], rtol=1e-8)
+    waits = row.get("p_wait_exceeds", {})
+    assert_allclose(solution.p_wait_exceeds(list(waits)), list(waits.values()), rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("law", "servers", "load"),
+    [
+        ("hyperexponential(probs=[1e-7, 0.9999999], rates=[1e-7, 1])", 3, 0.8),
+        ("hyperexponential(probs=[1e-5, 0.99999], rates=[1, 10])", 100, 0.8),
+        ("erlang(k=2, rate=1)", 120, 0.02),
+        ("erlang(k=3, rate=1)", 3, 1e-30),
+    ],
+)
+def test_the_wait_of_phase_type_service_has_littles_mean(law, servers, load):
+    solution = qt.solve(at_load(law, load, servers))
+    t = np.exp(np.arange(-45, 30, 0.05))
+    assert_allclose(0.05 * solution.p_wait_exceeds(t) @ t, solution.mean_wait, rtol=10 * solution.relative_error[0])
 
 
 @pytest.mark.parametrize("row", ROWS, ids=row_id)
 def test_c_is_the_true_one_whatever_the_method(row):
-    assert_allclose(qt.solve(queue_of(row), max_j=1).decay_ratio, row["decay_ratio"], rtol=1e-10)
+    assert_allclose(qt.solve(queue_of(row), 1, "tijms").decay_ratio, row["decay_ratio"], rtol=1e-10)
 
 
 @pytest.mark.parametrize("method", ["peng", "tijms"])
@@ -40,10 +57,10 @@ def test_the_approximations_match_their_table_and_are_named_as_such(row, method)
         assert_allclose(solution.decay_ratio, row["peng"]["decay_ratio"], rtol=1e-10)
 
 
-def test_infinite_variance_gives_an_infinite_wait_only_without_a_spare_server():
+def test_tijms_gives_an_infinite_wait_only_without_a_spare_server():
     law = qt.Pareto(shape=1.8, mean=1)
-    assert qt.solve(qt.Queue(2.5, law, 3)).mean_wait == np.inf
-    spare = qt.solve(qt.Queue(0.5, law, 3))
+    assert qt.solve(qt.Queue(2.5, law, 3), method="tijms").mean_wait == np.inf
+    spare = qt.solve(qt.Queue(0.5, law, 3), method="tijms")
     assert np.isnan([spare.mean_wait, spare.mean_in_system]).all()
     assert "means are not given" in spare.description
 
@@ -196,6 +213,13 @@ def test_an_approximation_agrees_with_its_own_means_and_tail(law, servers, metho
         assert_same_pi(solution.log10_pi[-1], solution.log10_tail[-1], rtol=1e-7)
 
 
+def test_merging_the_values_of_a_huge_discrete_law_hardly_moves_the_formulas(monkeypatch):
+    queue = at_load(qt.Discrete(values=np.random.default_rng(1).lognormal(0, 1, 4_000)), 0.8, 4)
+    merged = tijms.solve(queue, 30)
+    monkeypatch.setattr(next_departure, "_MOST_VALUES", 4_000)
+    assert_same_pi(merged.log10_pi, tijms.solve(queue, 30).log10_pi, rtol=1e-5)
+
+
 def test_pengs_mean_wait_holds_for_a_power_tail_that_barely_has_one():
     law = qt.Pareto(shape=1.51, minimum=1)
     solution = qt.solve(at_load(law, 0.5, 2), method="peng")
@@ -205,15 +229,17 @@ def test_pengs_mean_wait_holds_for_a_power_tail_that_barely_has_one():
 
 
 @pytest.mark.parametrize(
-    ("law", "servers", "why"),
+    ("law", "servers", "method", "why"),
     [
-        ("lognormal(mu=0, sigma=1)", 3, "needs exponential or phase-type"),
-        ("erlang(k=50, rate=1)", 10, "too many states"),
-        ("erlang(k=1000000, rate=1)", 10_000, "too many states"),
-        ("erlang(k=2, rate=1)", 1000, "too many states"),
+        ("discrete(values=[2, 2])", 3, "exact M/D/s", "Exact"),
+        ("lognormal(mu=0, sigma=1)", 3, "matrix-exponential fit", "estimate of its error"),
+        ("erlang(k=50, rate=1)", 10, "matrix-exponential fit", "too many states"),
+        ("erlang(k=2, rate=1)", 500, "matrix-exponential fit", "too many states"),
+        ("erlang(k=1000000, rate=1)", 10_000, "Tijms's approximation", "too many states"),
+        ("lognormal(mu=0, sigma=1)", 10_000, "Tijms's approximation", "time allowed"),
     ],
 )
-def test_auto_falls_back_on_tijms_and_says_why(law, servers, why):
-    solution = qt.solve(at_load(law, 0.8, servers))
-    assert solution.method == "Tijms's approximation"
+def test_auto_takes_the_best_method_that_it_can_afford_and_says_why(law, servers, method, why):
+    solution = qt.solve(at_load(law, 0.9, servers), seconds=0.2)
+    assert solution.method == method
     assert why in solution.description

@@ -24,19 +24,31 @@ from queuetail.theory.phase_states import PhaseStates, state_count
 from queuetail.theory.solution import EPSILON, Solution, Tail, mean_busy, rounding_error
 
 _MOST_STATES = 1_100  # in one level
-_MOST_WORK = 6e9  # the sum over the levels of states³
+_MOST_WORK = 5.2e10  # multiplications: about a second and a half on two cores
 _MOST_REDUCTIONS = 128
+_FORGOTTEN = 1e-14  # the difference between two laws that is only rounding
 _FLATTEST_TAIL = 1e-12  # with log c below this, I − R is singular but for rounding
 _WORST_CHECK = 1e-6  # by how much the two independent checks may fail before the result is dropped
 _SAFE_FALL = -570.0  # this far below π_s, in logarithms, states too rare for a double still add nothing
 _NO_CONSTANT = "K is not given: π_j nears K·c^(−j) only through states too rare to compute."
 
 
-def is_affordable(phases: int, servers: int) -> bool:
-    """Whether the chain can be solved in a few seconds."""
+def is_affordable(queue: Queue, phases: int) -> bool:
+    """Whether the chain can be solved in well under two seconds."""
+    servers = queue.servers
     if phases * servers > 2 * _MOST_STATES or state_count(phases, servers) > _MOST_STATES:
         return False
-    return sum(state_count(phases, busy) ** 3 for busy in range(servers + 1)) <= _MOST_WORK
+    size, narrow = state_count(phases, servers), servers / (phases + servers - 1)
+    first_phases = np.count_nonzero(queue.service.phase_form()[0])
+    a_round = float(size**3 * (3 + (3 if first_phases == 1 else 4.5) * narrow + narrow**2))
+    # Small matrices run far below the machine's top speed.
+    levels = sum(2 * states**3 + 1_000 * states**2 for states in (state_count(phases, k) for k in range(servers)))
+    if levels + _MOST_REDUCTIONS * a_round <= _MOST_WORK:
+        return True
+    # The reduction ends once a rise by so many levels is too rare to matter, or a fall by them forgets its start.
+    root = decay.find_root(queue.service, queue.load)
+    span = min(45 / root.log_c if root else math.inf, max(45 * queue.arrival_rate / queue.service.abscissa, 500))
+    return levels + (1 + math.log2(1 + span)) * a_round <= _MOST_WORK
 
 
 def solve(queue: Queue, max_j: int) -> Solution | None:
@@ -51,7 +63,7 @@ def solve(queue: Queue, max_j: int) -> Solution | None:
     R, rates = _rate_matrix(states, servers)
     log_head, at_servers = _up_to_servers(states, servers, R)
 
-    totals = np.linalg.inv(np.eye(len(R)) - R.T).T
+    totals = dominant_inverse(np.eye(len(R)) - R)
     busy = at_servers @ totals
     log_wait = log_head[-1] + math.log(busy.sum())
     log_total = log_sum(np.append(log_head[:-1], log_wait))
@@ -99,29 +111,38 @@ def _ages(law: Law, root: decay.Root) -> Floats:
 
 def _sojourns(moves: Floats, leaving: Floats) -> Floats:
     """The mean times in each state of a level before it is left, from the rates within it and out of it."""
-    negated = -moves
-    np.fill_diagonal(negated, 0)
-    np.fill_diagonal(negated, leaving - negated.sum(axis=1))
+    negated = np.negative(moves, order="C")
+    diagonal = negated.reshape(-1)[:: len(moves) + 1]
+    diagonal[:] = 0
+    diagonal[:] = leaving - negated.sum(axis=1)
     return dominant_inverse(negated)
 
 
 def _rate_matrix(states: PhaseStates, servers: int) -> tuple[Floats, Floats]:
-    """R and I − R^(−1), by cyclic reduction: each round drops every other level."""
-    identity = np.eye(states.size(servers))
-    departures = states.departures(servers)
-    up, down = identity, departures @ states.after_start(servers, identity)
+    """R and I − R^(−1), by cyclic reduction: each round drops every other level.
+
+    A step down ends with the start of a service, S, and is kept without it, as a narrower matrix. Once a fall forgets
+    where it began, so do all longer ones, and the rest is known: heavy traffic takes no more rounds than that.
+    """
+    departures = down = states.departures(servers)
     within = states.moves(servers)
-    lowest = within.copy()
+    returned, up, rising = np.zeros(down.shape), None, np.ones(len(within))
     for _ in range(_MOST_REDUCTIONS):
-        sojourns = _sojourns(within, up.sum(axis=1) + down.sum(axis=1))
-        rise, fall = sojourns @ up, sojourns @ down
-        returns = up @ fall
-        lowest += returns
-        next_up = up @ rise
-        if next_up.sum(axis=1).max() < 1e-18:
+        sojourns = _sojourns(within, rising + down.sum(axis=1))
+        fall = sojourns @ down
+        certain = fall / np.maximum(fall.sum(axis=1, keepdims=True), 1e-300)
+        memory = np.abs(certain - certain[0]).sum(axis=1).max()
+        rising = sojourns @ rising if up is None else up @ (sojourns @ rising)
+        if up is not None and rising.max() * (memory - _FORGOTTEN) < 1e-18:
+            returned += up @ certain
             break
-        within += returns + down @ rise
-        up, down = next_up, down @ fall
+        rise, returns = (sojourns, fall) if up is None else (sojourns @ up, up @ fall)
+        returned += returns
+        states.add_then_start(servers, within, returns)
+        within += down @ states.after_start(servers, rise)
+        up, down = rise if up is None else up @ rise, down @ states.after_start(servers, fall)
+    lowest = states.moves(servers)
+    states.add_then_start(servers, lowest, returned)
     R = _sojourns(lowest, departures.sum(axis=1))
     np.fill_diagonal(lowest, 0)
     np.fill_diagonal(lowest, 1 - departures.sum(axis=1) - lowest.sum(axis=1))

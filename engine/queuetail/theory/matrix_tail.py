@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from queuetail.compiled import Floats
+from queuetail.laws.numerics.absorbing import dominant_inverse
 from queuetail.laws.numerics.quadrature import log_sum
 
 SETTLED = 1e-12  # how near its limit the sequence must be, to be taken as constant
@@ -55,9 +56,9 @@ class MatrixTail:
 
 def _stationary(P: Floats) -> Floats:
     """By inverse iteration, long enough for the start to leave no trace in the smallest entries."""
-    resolvent = np.maximum(np.linalg.inv((1 + 1e-12) * np.eye(len(P)) - P), 0)
+    resolvent = dominant_inverse((1 + 1e-12) * np.eye(len(P)) - P.T).T
     vector = np.ones(len(P))
-    for _ in range(40):
-        vector = resolvent @ vector
+    for _ in range(10):
+        vector = resolvent @ (resolvent @ (resolvent @ (resolvent @ vector)))
         vector /= vector.sum()
     return vector

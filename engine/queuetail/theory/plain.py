@@ -7,7 +7,7 @@ from queuetail.models import Queue
 from queuetail.theory import birth_death, deterministic, fit, matrix_geometric, one_server, peng, tijms
 from queuetail.theory.solution import Solution
 
-_TIJMS_ERROR = 0.3  # about what his π_s may be off by: a fit that is worse has no advantage
+_TIJMS_ERROR = 0.5  # about what the formula's log π_s may be off by: a fit that is worse has no advantage
 
 
 def solve(queue: Queue, max_j: int, method: str, seconds: float | None) -> Solution:
@@ -26,12 +26,13 @@ def solve(queue: Queue, max_j: int, method: str, seconds: float | None) -> Solut
         return deterministic.solve(queue, max_j)
     if phases is None:
         return _fitted(queue, max_j, seconds, _TIJMS_ERROR)
-    if not matrix_geometric.is_affordable(phases, queue.servers):
+    if not matrix_geometric.is_affordable(queue, phases):
         why = f"With {phases:,} phases on {queue.servers:,} servers, the exact solution has too many states."
     elif exact := matrix_geometric.solve(queue, max_j):
         return exact
     else:
         why = "The exact solution lost too many digits to rounding on this queue."
+        seconds = seconds or fit.SECONDS / 2
     return _saying(_fitted(queue, max_j, seconds, _TIJMS_ERROR), why)
 
 

@@ -15,12 +15,13 @@ from queuetail.models import Queue
 from queuetail.theory import decay
 from queuetail.theory.fit import far_tail
 from queuetail.theory.fit.attempt import Attempt, levels_to_settle
-from queuetail.theory.fit.ladder import Verdict, climb, distance, spread
+from queuetail.theory.fit.jury import Verdict, converges_slowly, distance, spread
+from queuetail.theory.fit.ladder import climb
 from queuetail.theory.fit.wait import FittedWait
 from queuetail.theory.solution import Solution, Tail, rounding_error
 
 NAME = "matrix-exponential fit"
-SECONDS = 0.7  # by default; with what is not counted, about one in all
+SECONDS = 0.8  # by default
 _WORST_CONSTANT = 0.05
 _WORST_MEAN = 0.2
 _LEAST_ERROR = 1e-11
@@ -44,7 +45,7 @@ def solve(queue: Queue, max_j: int, seconds: float | None = None, *, worst: floa
         waiting = np.maximum(np.arange(count) - servers, 0)
         log_pi = _within_total(scaled - log_c * waiting, error, servers, verdict.best.chain.log_p_wait)
         rounding = rounding_error(queue, log_pi, per_level=1e-13) + _LEAST_ERROR
-        wait_error = _spread_of([attempt.chain.log_p_wait for attempt in verdict]) + rounding[servers]
+        wait_error = _spread_of(queue, [attempt.chain.log_p_wait for attempt in verdict]) + rounding[servers]
         mean_in_queue, means = _mean(queue, verdict, rounding[servers])
         relative_error = np.expm1(np.minimum(error, far_tail.WORST)) + rounding
     best = verdict.best
@@ -76,7 +77,10 @@ def _levels(queue: Queue, verdict: Verdict, count: int) -> tuple[Floats, Floats]
     """log π_j with the true decay taken out above s, and its error."""
     best, servers = verdict.best, queue.servers
     scaled, *others = (attempt.log_scaled(count) for attempt in verdict)
-    error = spread(*(distance(scaled, other, queue) for other in others))
+    error = spread(*(distance(scaled, other, queue) for other in others), slowly=converges_slowly(queue))
+    if not best.log_c:
+        n, fall = np.arange(1.0, count - servers), scaled[servers] - scaled[servers + 1 :]
+        error[servers + 1 :] += far_tail.unseen(queue, n, fall, queue.arrival_rate / servers * np.expm1(fall / n))
     if best.limit:
         beyond = np.arange(count) - (servers + best.limit.start)
         error += best.limit.slope * np.clip(beyond, 0, best.limit.start + 1)
@@ -92,8 +96,8 @@ def _continuation(queue: Queue, best: Attempt, curve: Floats, count: int) -> tup
     before = int(0.9 * last)
     slope = float(curve[-1] - curve[before]) / (last - before) if last else math.log(queue.load) + best.log_c
     if best.log_c:
-        change, doubt = far_tail.flattened(beyond, min(slope, 0), curve.size)
-        return curve[-1] + change, np.maximum(doubt, abs(slope) * beyond)
+        change, doubt = far_tail.flattened(beyond, slope, curve.size, best.log_c)
+        return curve[-1] + change, doubt
     jumps = far_tail.log_long_services(queue, last + np.arange(1.0, count + 2), exactly=True)
     return far_tail.heavy(beyond, curve[-1], min(slope, -1e-9), jumps[1:], jumps[0])
 
@@ -110,9 +114,9 @@ def _within_total(log_pi: Floats, error: Floats, servers: int, log_p_wait: float
     return np.minimum(log_pi, 0)
 
 
-def _spread_of(values: list[float]) -> float:
+def _spread_of(queue: Queue, values: list[float]) -> float:
     gaps = np.nan_to_num(np.abs(np.array(values[1:]) - values[0]), nan=np.inf)
-    return float(spread(gaps[:1], gaps[1:])[0])
+    return float(spread(gaps[:1], gaps[1:], slowly=converges_slowly(queue))[0])
 
 
 def _mean(queue: Queue, verdict: Verdict, rounding: float) -> tuple[float, str]:
@@ -120,7 +124,7 @@ def _mean(queue: Queue, verdict: Verdict, rounding: float) -> tuple[float, str]:
     if not far_tail.has_finite_mean(queue):
         return math.inf, _INFINITE_MEANS
     means = [attempt.mean_in_queue for attempt in verdict]
-    error = _spread_of([float(np.log(mean + 1e-300)) for mean in means]) + rounding
+    error = _spread_of(queue, [float(np.log(mean + 1e-300)) for mean in means]) + rounding
     if not error < _WORST_MEAN:
         return math.nan, _NO_MEANS
     return means[0], f"The mean wait has a relative error of about {error:.0e}."

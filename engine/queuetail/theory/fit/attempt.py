@@ -11,7 +11,7 @@ from queuetail.models import Queue
 from queuetail.theory.fit.chain import Chain, solve_chain
 from queuetail.theory.fit.excitations import Blocks
 from queuetail.theory.fit.far_tail import Limit, find_limit
-from queuetail.theory.fit.modes import Modes
+from queuetail.theory.fit.modes import Modes, Recipe
 
 
 def levels_to_settle(servers: int) -> int:
@@ -22,6 +22,7 @@ def levels_to_settle(servers: int) -> int:
 @dataclass(frozen=True)
 class Attempt:
     chain: Chain
+    recipe: Recipe
     order: int
     log_c: float  # the true one, or 0
     log_head: Floats  # log π_j for j < s
@@ -42,10 +43,11 @@ class Attempt:
         return np.concatenate([self.log_head, curve, filling])[:count]
 
 
-def attempt(queue: Queue, log_c: float, modes: Modes, states: Ints, damping: float) -> Attempt | None:
+def attempt(queue: Queue, log_c: float, modes: Modes, states: Ints, most_reductions: int) -> Attempt | None:
     """None if the fit has no stationary law."""
     servers, order = queue.servers, states.shape[1] + 1
-    chain = solve_chain(Blocks(modes, states, servers, queue.offered_load, damping), servers, modes.lasting)
+    blocks = Blocks(modes, states, servers, queue.offered_load)
+    chain = solve_chain(blocks, servers, modes.lasting, most_reductions)
     if chain is None:
         return None
     curve = chain.log_head[-1] + chain.log_growth(log_c, levels_to_settle(servers))
@@ -57,7 +59,7 @@ def attempt(queue: Queue, log_c: float, modes: Modes, states: Ints, damping: flo
         curve, waiting = _with_true_decay(curve[: limit.start + 1], log_c, chain.log_p_wait)
     elif not log_c:
         waiting += _missed_by_long_services(queue, modes, order)
-    return Attempt(chain, order, log_c, chain.log_head[:-1], curve, limit, waiting)
+    return Attempt(chain, modes.recipe, order, log_c, chain.log_head[:-1], curve, limit, waiting)
 
 
 def _with_true_decay(curve: Floats, log_c: float, log_p_wait: float) -> tuple[Floats, float]:
@@ -76,4 +78,6 @@ def _missed_by_long_services(queue: Queue, modes: Modes, order: int) -> float:
     if a <= servers - 1:
         return 0.0
     fitted = -float(np.linalg.inv(modes.T[:order, :order])[0, 0])
-    return (a - (servers - 1)) * a / (servers - a) * (modes.lasting * (1 + queue.service.scv) / 2 - fitted) / modes.lasting
+    return (
+        (a - (servers - 1)) * a / (servers - a) * (modes.lasting * (1 + queue.service.scv) / 2 - fitted) / modes.lasting
+    )

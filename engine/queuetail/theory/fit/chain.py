@@ -14,7 +14,6 @@ from queuetail.compiled import Floats
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.theory.fit.excitations import Blocks
 
-_MOST_REDUCTIONS = 28
 _STRIDE_BITS = 3
 
 
@@ -48,14 +47,15 @@ class Chain:
         return np.asarray(logs[: np.append(np.isfinite(logs), False).argmin()])
 
 
-def solve_chain(blocks: Blocks, servers: int, lasting: float) -> Chain | None:
+def solve_chain(blocks: Blocks, servers: int, lasting: float, most_reductions: int) -> Chain | None:
     """None if the fit has no stationary law. `lasting` is the share of the customers whose service takes any time.
 
     The others hold nobody up, and the blocks know nothing of them. They only stand in the line, which holds the
     arrivals of a wait that they do not change.
     """
     departures = blocks.departures(servers)
-    reduced = _fold_upper_levels(blocks.within(servers), departures @ blocks.starts[: blocks.size(servers - 1)])
+    down = departures @ blocks.starts[: blocks.size(servers - 1)]
+    reduced = _fold_upper_levels(blocks.within(servers), down, most_reductions)
     if reduced is None:
         return None
     U, reductions = reduced
@@ -80,7 +80,7 @@ def solve_chain(blocks: Blocks, servers: int, lasting: float) -> Chain | None:
     return Chain(log_head - log_total, log_wait, waiting, level / level[0], busy, R, rates, reductions)
 
 
-def _fold_upper_levels(within: Floats, down: Floats) -> tuple[Floats, int] | None:
+def _fold_upper_levels(within: Floats, down: Floats, most_reductions: int) -> tuple[Floats, int] | None:
     """U = A_1 + G by cyclic reduction, and the rounds it took.
 
     G's eigenvalue 1 is shifted to 0 beforehand, so heavy traffic takes no more rounds than light.
@@ -88,7 +88,7 @@ def _fold_upper_levels(within: Floats, down: Floats) -> tuple[Floats, int] | Non
     within[0, 0] += 1
     down[:, 0] = 0
     lowest, up = within.copy(), np.eye(len(within))
-    for reductions in range(1, _MOST_REDUCTIONS + 1):
+    for reductions in range(1, most_reductions + 1):
         sojourns = -_inverse(within)
         fall = sojourns @ down
         returns = up @ fall if reductions > 1 else fall

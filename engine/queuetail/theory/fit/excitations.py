@@ -7,13 +7,11 @@ such servers, so the states of k busy servers are the first of one list.
 """
 
 import numpy as np
-from scipy import special
 
 from queuetail.compiled import Floats, Ints
 from queuetail.theory.fit.modes import Modes
 
-_LEAST_COST = 0.05
-TUNE = {"kap": 1.0, "cap": 1e9, "pw": 1.0}
+_LEAST_COST = 0.7
 
 
 def choose_states(modes: Modes, servers: int, count: int) -> Ints:
@@ -27,13 +25,17 @@ def choose_states(modes: Modes, servers: int, count: int) -> Ints:
         weights = weights[: np.flatnonzero(modes.usable[:used])[-1]]
 
 
+def _costs(weights: Floats) -> Floats:
+    """Minus the log weights. A steep tilt makes the first weights large, and they are then taken in proportion."""
+    costs = -np.log(weights)
+    return np.asarray(costs + max(_LEAST_COST - costs.min(initial=_LEAST_COST), 0))
+
+
 def _cheapest(weights: Floats, servers: int, count: int) -> Ints:
     """Costs add up over the modes and rise with each count, so the best states can be found one mode at a time."""
     states, costs = np.zeros((1, 0), np.int64), np.zeros(1)
-    k = np.arange(1, min(servers, count) + 1)
-    for mode, weight in enumerate(weights):
-        steps = np.maximum(-np.log(TUNE["kap"] * weight * (np.minimum(servers + 1 - k, TUNE["cap"]) / k) ** TUNE["pw"]), _LEAST_COST * (mode + 1))
-        own = np.append(0, np.cumsum(steps))
+    for cost in _costs(weights):
+        own = cost * np.arange(min(servers, count) + 1)
         own = own[own <= costs[-1]] if costs.size == count else own
         if own.size == 1:
             break
@@ -50,7 +52,7 @@ class Blocks:
     Each state is scaled by the root of its number of arrangements, which keeps the blocks balanced.
     """
 
-    def __init__(self, modes: Modes, states: Ints, servers: int, offered_load: float, damping: float) -> None:
+    def __init__(self, modes: Modes, states: Ints, servers: int, offered_load: float) -> None:
         size, count = states.shape
         self._excited = states.sum(axis=1)
         self._sizes = np.searchsorted(self._excited, np.arange(servers + 1), side="right").tolist()
@@ -75,8 +77,8 @@ class Blocks:
         self._moves += self._rate * self._excited[:, None] * self.starts
         inner = modes.T[: count + 1, : count + 1]
         speeds = np.sqrt(np.abs(inner * inner.T).sum(axis=1))[1:]
-        costs = special.gammaln(states + 1).sum(axis=1) - states @ np.log(servers * modes.weights[:count])
-        self._moves -= np.diag(damping * self._rate * np.exp(costs - costs.max()) * (states @ speeds))
+        costs = states @ _costs(modes.weights)[:count]
+        self._moves -= np.diag(modes.recipe.damping * self._rate * np.exp(costs - costs.max()) * (states @ speeds))
 
     def size(self, busy: int) -> int:
         return int(self._sizes[busy])

@@ -14,6 +14,7 @@ from queuetail.models import Queue
 
 _SPANS = (0.1, 0.25, 0.5)
 _LEVEL = 0.01  # of the decay: a curve that never gets this flat has not shown its limit
+_LOG_UNSEEN = math.log(1e-11)
 LOST = 0.5  # the error in a logarithm past which a fitted value is given up
 WORST = 690.0  # the largest error in a logarithm that can be stated as a relative one
 
@@ -35,9 +36,9 @@ def find_limit(x: Floats, curve: Floats, decay: float) -> Limit | None:
     return None if still_falling or slopes[start] > _LEVEL * min(decay, 1) else Limit(start, float(slopes[start]))
 
 
-def flattened(beyond: Floats, slope: float, reach: float) -> tuple[Floats, Floats]:
+def flattened(beyond: Floats, slope: float, reach: float, decay: float) -> tuple[Floats, Floats]:
     """With a c: the change of a curve whose last slope dies away over `reach`, and how wrong that may be."""
-    return -slope * reach * np.expm1(-beyond / reach), abs(slope) * np.minimum(beyond, 1e100)
+    return -min(slope, 0) * reach * np.expm1(-beyond / reach), (abs(slope) + decay) * np.minimum(beyond, 1e100)
 
 
 def heavy(beyond: Floats, last: float, slope: float, jumps: Floats, last_jumps: float) -> tuple[Floats, Floats]:
@@ -65,6 +66,21 @@ def log_long_services(queue: Queue, waiting: Floats, *, exactly: bool) -> Floats
             term += math.log(held / speed) + law.log_survival(t) - log_excess
         total = np.fmax(total, term)
     return np.maximum(total, -1e300)
+
+
+def unseen(queue: Queue, x: Floats, fall: Floats, theta: Floats) -> Floats:
+    """Without a c: the error in a logarithm from services too rare for any fit to see, where it has fallen by `fall`.
+
+    While a long queue builds up, a service of length t is e^(θt) times likelier than usual. That ends when the queue has
+    been built, or when the service has paid for the whole fall.
+    """
+    law = queue.service
+    gain = np.minimum(2 * x / queue.servers, fall)
+    t = np.clip(np.nan_to_num(gain / theta), 1e-9 * law.mean, 1e200)
+    log_survival = law.log_survival(t)
+    log_rate = np.fmax(log_survival - 2 * math.log1p(-queue.load), law.log_excess_survival(t))
+    log_share = np.where(log_survival < _LOG_UNSEEN, math.log(queue.offered_load) + log_rate + gain, -np.inf)
+    return np.maximum.accumulate(np.logaddexp(0, np.nan_to_num(log_share, nan=-np.inf)))
 
 
 def has_finite_mean(queue: Queue) -> bool:

@@ -42,6 +42,7 @@ class Recipe(NamedTuple):
 class Modes:
     """The services that take any time, in units of their mean. So α_0 = 1, row 0 of T is −α, and column 0 is −exits."""
 
+    recipe: Recipe
     T: Floats
     weights: Floats  # the importance of each mode after mode 0
     usable: Bools  # whether the modes up to each one make a law that decays as it should
@@ -85,7 +86,7 @@ def find_modes(law: Law, load: float, root: Root | None, recipe: Recipe) -> Mode
     T, weights = _project(realise(sequence), gamma, r, recipe)
     usable = np.array([_decays(T[:order, :order], theta) for order in range(1, len(T) + 1)])
     usable[0] = True
-    return Modes(T, _grouped(weights, usable), usable, lasting, terms)
+    return Modes(recipe, T, _grouped(weights, usable), usable, lasting, terms)
 
 
 def _ended(sequence: Floats, total: float) -> Floats:
@@ -120,7 +121,8 @@ def _project(system: System, gamma: float, r: float, recipe: Recipe) -> tuple[Fl
     mass, flow = lefts @ mass @ rights.T, lefts @ flow @ rights.T
     for mode in range(1, count + 1):
         mass, flow = _eliminated(mass, flow, mode)
-    T = flow / np.diag(mass)[:, None]
+    scales = np.sqrt(np.abs(np.diag(mass)))
+    T = flow / np.outer(np.sign(np.diag(mass)) * scales, scales)
     return T / -T[0, 0], values[:count]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from queuetail.compiled import Floats
 from queuetail.models import Queue
 from queuetail.theory.fit import far_tail
-from queuetail.theory.fit.ladder import Verdict, spread
+from queuetail.theory.fit.jury import Verdict, spread
 from queuetail.theory.matrix_wait import MatrixWait, interpolate
 
 
@@ -57,7 +57,7 @@ class FittedWait:
         before = int(0.9 * (times.size - 1))
         slope = float((curve[-1] - curve[before]) / (times[-1] - times[before])) if times.size > 1 else -1.0
         if self._log_c:
-            change, doubt = far_tail.flattened(x - times[-1], min(slope, 0), times[-1] + 1)
+            change, doubt = far_tail.flattened(x - times[-1], slope, times[-1] + 1, self._decay)
             return curve[-1] + change, doubt
         jumps = far_tail.log_long_services(self._queue, np.append(x, times[-1]), exactly=False)
         return far_tail.heavy(x - times[-1], curve[-1], min(slope, -1e-9), jumps[:-1], jumps[-1])
@@ -68,7 +68,16 @@ class FittedWait:
         with np.errstate(all="ignore"):
             best, *witnesses = map(self._tabulate, self._waits)
             gaps = [np.maximum.accumulate(np.abs(best.curve - _read(other, best.x))) for other in witnesses]
-            errors = np.maximum(spread(*gaps), self._floor)
+            # With one or two servers the modes run out, and the last few do little for the corners of the curve.
+            cornered = self._queue.servers <= 2 and self._queue.service.kinks.size > 0
+            errors = np.maximum((3 if cornered else 1) * spread(*gaps, slowly=True), self._floor)
+            # A fit rings about the true curve, so each time takes the error of a little later too.
+            later = np.searchsorted(best.x, best.x + 0.3 * self._queue.load * math.exp(self._log_c), side="right") - 1
+            errors = np.where(errors[later] < far_tail.LOST, errors[later], errors)
+            if not self._log_c:
+                fall = best.curve[0] - best.curve
+                theta = self._queue.arrival_rate / self._queue.servers * fall / best.x
+                errors += far_tail.unseen(self._queue, best.x + fall, fall, theta)
         size = max(int(np.append(errors < far_tail.LOST, False).argmin()), 1)
         x, curve = best.x[:size], best.curve[:size]
         # Where a probability should stand still, a fit may let it creep upwards.

@@ -1,0 +1,88 @@
+"""Which of several attempts is the best, and how good it is: by its distance from two others.
+
+Attempts that share their modes share their faults. So one witness must come from another recipe, and the other must be
+of a lower order.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from queuetail.compiled import Floats
+from queuetail.models import Queue
+from queuetail.theory.fit.attempt import Attempt
+
+_JUDGED_LEVELS = 200  # above s
+_SAFETY = 2.0
+_LOWER_BY = 2  # modes
+
+
+class Verdict(NamedTuple):
+    best: Attempt
+    stranger: Attempt
+    simpler: Attempt
+
+
+def spread(stranger: Floats, simpler: Floats, *, slowly: bool) -> Floats:
+    """The error that the distances to the two witnesses imply. `slowly` says that two modes gain less than a digit."""
+    return _SAFETY * np.maximum(stranger, simpler if slowly else np.sqrt(stranger) * np.sqrt(simpler))
+
+
+def converges_slowly(queue: Queue) -> bool:
+    """Several servers feel the jumps and corners of a law. One server sees it only through Poisson's smoothing."""
+    return queue.servers > 1 and queue.service.kinks.size > 0
+
+
+def distance(one: Floats, other: Floats, queue: Queue) -> Floats:
+    """Between two rows of logarithms by level. It never falls away from the likeliest levels: crossings mean nothing."""
+    gaps = np.nan_to_num(np.abs(one - other), nan=np.inf)
+    middle, width = int(queue.offered_load), 3 + int(math.sqrt(queue.servers))
+    gaps[middle] = gaps[max(middle - width, 0) : middle + width + 1].max()
+    return np.append(np.maximum.accumulate(gaps[middle::-1])[:0:-1], np.maximum.accumulate(gaps[middle:]))
+
+
+class Jury:
+    def __init__(self, queue: Queue) -> None:
+        self._queue = queue
+        self.attempts: list[Attempt] = []
+        self.verdict: Verdict | None = None
+        self.worst = math.inf  # the best attempt's largest error at the judged levels
+        self._rows: list[Floats] = []
+        self._distances: dict[tuple[int, int], Floats] = {}
+        s, middle = queue.servers, int(queue.offered_load)
+        self._judged = np.array([0, middle, middle, s - 1, s, s + 3, s + 10, s + 25, s + 60, s + _JUDGED_LEVELS])
+
+    def hear(self, new: Attempt) -> bool:
+        """Add an attempt, and say whether it is the best so far."""
+        row, last = new.log_scaled(self._queue.servers + _JUDGED_LEVELS + 1), len(self.attempts)
+        for i, other in enumerate(self._rows):
+            self._distances[i, last] = self._distances[last, i] = distance(row, other, self._queue)[self._judged]
+        self.attempts.append(new)
+        self._rows.append(row)
+        cases = [case for i in range(last, -1, -1) if (case := self._case_for(i))]
+        if not cases:
+            return True
+        _, self.worst, self.verdict = min(cases, key=lambda case: case[0])
+        return self.verdict.best is new
+
+    def _case_for(self, i: int) -> tuple[float, float, Verdict] | None:
+        """A score, where less is better; the largest error; and the witnesses."""
+        attempts, own = self.attempts, self.attempts[i]
+        others = sorted((j for j in range(len(attempts)) if j != i), key=lambda j: _score(self._distances[i, j]))
+        stranger = next((j for j in others if attempts[j].recipe != own.recipe), None)
+        if stranger is None or len(others) < 2:
+            return None
+        others.remove(stranger)
+        whole = own.order >= (self._queue.service.phases or math.inf)
+        lower = [j for j in others if whole or attempts[j].order <= own.order - _LOWER_BY]
+        simpler = lower[0] if lower else min(others, key=lambda j: attempts[j].order)
+        gaps = self._distances[i, stranger], self._distances[i, simpler]
+        errors = spread(*gaps, slowly=converges_slowly(self._queue))
+        # Of two that agree, the one with more states is the better.
+        score = _score(errors) - 2.5 * math.log(own.states)
+        return score, float(errors.max()), Verdict(own, attempts[stranger], attempts[simpler])
+
+
+def _score(errors: Floats) -> float:
+    return float(np.log(np.clip(errors, 1e-12, 3)).mean())

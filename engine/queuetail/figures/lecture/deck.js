@@ -193,10 +193,10 @@ function showDeck(parent, steps, Plotly, first) {
 
   // After the mouse has used a control, the arrow keys are for the steps again.
   let byMouse = false;
-  deck.onpointerdown = () => (byMouse = true);
-  deck.onkeydown = () => (byMouse = false);
-  deck.onchange = ({ target }) => byMouse && target.blur();
-  deck.onclick = ({ target }) => byMouse && target.matches("button, input, a") && target.blur();
+  deck.addEventListener("pointerdown", () => (byMouse = true));
+  deck.addEventListener("keydown", () => (byMouse = false));
+  deck.addEventListener("change", ({ target }) => byMouse && target.blur());
+  deck.addEventListener("click", ({ target }) => byMouse && target.matches("button, input, a") && target.blur());
   document.addEventListener("keydown", onKey, true);
   const observer = new ResizeObserver(redraw);
   observer.observe(plot);

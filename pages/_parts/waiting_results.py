@@ -80,7 +80,7 @@ def wait_headline(solution: qt.Solution, wait: float, unit: str) -> None:
             ("Wait at all", _share(solution.p_wait, sign), "The share of the customers who find every server busy."),
             (f"Wait over {_time(wait, unit)}", over, "The share who wait longer than t before their service starts."),
             (units.time_label("Mean wait", unit), summary.amount(solution.mean_wait, sign), "Over all customers."),
-            (units.time_label("95th percentile", unit), summary.amount(late, sign), "One in twenty waits longer."),
+            (units.time_label("95th percentile", unit), _wait(late, sign), "One in twenty waits longer."),
         ],
         key="_wait",
     )
@@ -101,7 +101,7 @@ def percentiles(solution: qt.Solution, run: WaitRun | None, unit: str) -> None:
         columns |= dict(zip(names, run.wait_quantile(_SHARES), strict=True))
         labels += ["Simulated", "95% low", "95% high", "Reliable"]
     cells = {
-        label: column if column.dtype == bool else [summary.amount(value) for value in column]
+        label: column if column.dtype == bool else [_wait(value) for value in column]
         for label, column in zip(labels, columns.values(), strict=True)
     }
     st.dataframe(cells, hide_index=True)
@@ -137,14 +137,12 @@ def headroom(highest: HighestRate, rate: float, unit: str) -> None:
 
 
 def room_headline(room: Room) -> None:
-    def count(places: int) -> str:
-        return f"{'' if room.certain else '≈ '}{places:,}" if room.reliable else "unknown"
-
+    sign, places = ("" if room.certain else "≈ ", room.places) if room.at_least is None else ("≥ ", room.at_least)
     more = summary.amount(room.p_more, "" if room.exact else "≈ ") if room.reliable else "unknown"
     summary.numbers(
         [
-            ("Fewest places K", count(room.places), "The smallest K with P(more than K present) ≤ ε."),
-            ("Of them, to wait in", count(room.waiting_places), "K less the number of servers."),
+            ("Fewest places K", f"{sign}{places:,}", "The smallest K with P(more than K present) ≤ ε."),
+            ("Of them, to wait in", f"{sign}{max(places - room.queue.servers, 0):,}", "K less the number of servers."),
             ("P(more than K)", more, "The share of the time with more than K present, if nobody is turned away."),
         ],
         key="_room",
@@ -172,7 +170,8 @@ $P(W > t) = P(W > 0)\, e^{-(1 - \rho) s t / E[Y]}$.
 $$P(W > t) = \lambda \int_t^\infty P(Y > u)\,du + \lambda \int_0^t P(Y > u)\, P(W > t - u)\,du.$$
 
 **Several servers** are exact for deterministic and phase-type service. Other laws take a matrix-exponential fit, which
-estimates its own error. With very many servers Tijms's approximation stands in, and its error is unknown.
+estimates its own error. With thousands of servers, one fit corrects Tijms's approximation for the queues near it. Where
+no fit succeeds, that approximation stands alone, and its error is unknown.
 
 An answer is marked ≈ when ten times the estimated error could change it. The **simulation** draws real gaps and service
 times, and shares nothing with the formulas. Nobody hangs up, and the arrival rate is steady.
@@ -193,6 +192,10 @@ def levels(staffing: Staffing) -> None:
     }
     st.dataframe(cells, hide_index=True, height="content")
     csv_button(lambda: tables.to_csv(columns), "table")
+
+
+def _wait(value: float, sign: str = "") -> str:
+    return summary.amount(value, sign) if value else "0"
 
 
 def _time(value: float, unit: str) -> str:

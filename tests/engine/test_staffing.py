@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+from functools import partial
 
 import mpmath as mp
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.testing import assert_allclose
 import queuetail as qt
 from queuetail.cli import main
 from queuetail.figures import waiting
+from queuetail.planning.chances import Correction, chance
 from queuetail.planning.headroom import highest_arrival_rate
 from queuetail.planning.room import smallest_room
 from queuetail.planning.targets import Chance, verdict
@@ -51,6 +53,17 @@ def test_the_search_finds_what_trying_every_number_does_and_erlang_c_does_not(la
     assert frame.p_wait_exceeds[tried] <= 0.01 < frame.p_wait_exceeds[tried - 1]
     assert_allclose(frame.erlang_c_service_level[tried], 1 - erlang_c(14.4, tried, 200 / 180))
     assert f"servers={tried}," in repr(staffing)
+
+
+def test_a_correction_carries_over_to_nearby_queues_within_its_stated_error():
+    law = qt.Deterministic(value=3)  # which is exact for any number of servers, and far from Tijms's formula
+    exact, guide = (partial(chance, 1650, law, wait=0.05, method=method) for method in ("auto", "tijms"))
+    correction = Correction.between(guide(5000), exact(5000), spare=50)
+    for servers in (4975, 4999, 5003, 5050):
+        carried = correction.applied(guide(servers), spare=servers - 4950)
+        assert abs(carried.log - exact(servers).log) < carried.error
+        if abs(servers - 5000) < 5:
+            assert carried.error < abs(guide(servers).log - exact(servers).log) / 2
 
 
 def test_an_answer_that_its_error_could_change_says_so():

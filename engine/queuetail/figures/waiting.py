@@ -98,13 +98,13 @@ def service_level(staffing: Staffing, unit: str = "") -> Chart:
         trace = _curve(axis, x, logs, **look)
         return trace | {"y": 1 - 10**logs, "text": None, "hovertemplate": "%{y:.2%}"} if linear else trace
 
-    ends = np.array([servers[0] - 0.4, servers[-1] + 0.4])
+    ends = servers[[0, -1]] + max(0.4, 0.02 * np.ptp(servers)) * np.array([-1, 1])
     traces = []
     kinds = np.where(columns["exact"], "exact", columns["method"])
     for kind in dict.fromkeys(kinds.tolist()):
         chosen = kinds == kind
         joined = np.where(chosen | np.append(chosen[1:], False), own, np.nan)  # its line starts at the point before
-        symbol = "x" if kind == tijms.NAME else "circle"  # it has the fit's line, and both may be here
+        symbol = "x" if kind.startswith(tijms.NAME) else "circle"  # it has the fit's line, and both may be here
         marker = {"size": np.where(chosen, 9, 0).tolist(), "symbol": symbol, "opacity": 1, "line": {"width": 0}}
         traces.append(curve(servers, joined, mode="lines+markers", marker=marker, **_line(kind, kind == "exact")))
     traces += [

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from queuetail.laws import Law, parse_law
 from queuetail.models import Queue, check_servers
-from queuetail.planning.staffing import GLANCE, LOOK, chance, memoryless
+from queuetail.planning.chances import GLANCE, LOOK, STUDY, Correction, chance, memoryless
 from queuetail.planning.targets import Chance, check_miss, check_seconds, check_wait, source
 from queuetail.theory.crossing import crossing
 
@@ -77,6 +77,8 @@ def highest_arrival_rate(
     slope = max((guide(guess).log - guide(guess - 1e-3).log) / 1e-3, 1e-9)
     if seconds is None and not best(guess).error < 1e-3:
         best = by(law, "auto", LOOK)
+        if math.isnan(best(guess).error):  # with thousands of servers, there is time for one fit
+            best = _corrected(guide, by(law, "auto", STUDY)(guess), guess)
     x = _highest(best, share, guess, slope, 1e-9)
 
     found, queue = best(x), Queue(rate(x), law, count)
@@ -87,6 +89,11 @@ def highest_arrival_rate(
         note = f"Each 1% of error in the probability would move the rate by {(1 - queue.load) / slope:.2g}%."
         note = note if math.isnan(error) else f"That of the rate is about {max(error, 1e-15):.0e}."
     return HighestRate(queue, time, share, rate(erlang), found.method, found.exact, error, f"{source(found)} {note}")
+
+
+def _corrected(guide: Callable[[float], Chance], better: Chance, at: float) -> Callable[[float], Chance]:
+    correction = Correction.between(guide(at), better, spare=1 / (1 + math.exp(at)))
+    return (lambda x: correction.applied(guide(x), spare=1 / (1 + math.exp(x)))) if correction else guide
 
 
 def _highest(chance_at: Callable[[float], Chance], miss: float, guess: float, slope: float, near: float) -> float:

@@ -46,9 +46,13 @@ class Room:
     exact: bool
     relative_error: float  # of p_more; NaN where it is unknown
     certain: bool
-    reliable: bool
+    at_least: int | None  # a lower bound, for an answer that is not reliable
     note: str
     _tail: "_Tail"
+
+    @property
+    def reliable(self) -> bool:
+        return self.at_least is None
 
     @property
     def waiting_places(self) -> int:
@@ -57,7 +61,7 @@ class Room:
     def summary(self) -> dict[str, object]:
         names = (
             *("overflow", "places", "waiting_places", "p_more", "method", "exact"),
-            *("relative_error", "certain", "reliable", "note"),
+            *("relative_error", "certain", "reliable", "at_least", "note"),
         )
         return {name: getattr(self, name) for name in names}
 
@@ -92,9 +96,10 @@ def smallest_room(queue: Queue, overflow: float | str, *, seconds: float | None 
     places = tail.first_meeting(overflow)
     met = tail.chance(places)
     certain, note = verdict(overflow, met, tail.chance(places - 1) if places else None, "place")
-    if not (reliable := not met.error > _WORST_ERROR):
-        note = f"{source(met)} So this answer is not reliable; at least {tail.trusted(overflow):,} places are needed."
-    return Room(queue, overflow, places, met.value, met.method, met.exact, met.error, certain, reliable, note, tail)
+    at_least = min(tail.trusted(overflow), places) if met.error > _WORST_ERROR else None
+    if at_least is not None:
+        note = f"{source(met)} So only a lower bound is reliable: at least {at_least:,} places are needed."
+    return Room(queue, overflow, places, met.value, met.method, met.exact, met.error, certain, at_least, note, tail)
 
 
 def check_overflow(value: object) -> float:

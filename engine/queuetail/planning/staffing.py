@@ -1,13 +1,13 @@
 """The fewest servers with which few enough customers wait too long.
 
 The best solution of one queue may take a second, so the search goes from the cheap to the good: Erlang's C formula,
-then Tijms's approximation from its answer, then the best method from that one.
+then Tijms's approximation from its answer, then that approximation corrected by one good solution, and last the best
+method, which by then has little left to try.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,19 +16,15 @@ from numpy.typing import NDArray
 from queuetail import limits
 from queuetail.errors import QueueError
 from queuetail.laws import Law, parse_law
-from queuetail.laws.families.gamma import Exponential
 from queuetail.models import Queue, check_arrival_rate
+from queuetail.planning.server_search import Search, fewest
 from queuetail.planning.targets import Chance, check_miss, check_seconds, check_wait, verdict
-from queuetail.theory import solve
 from queuetail.theory.solution import LN10
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# The times allowed to one solve: for a first look, where that is not good enough, and for a close call.
-GLANCE, LOOK, _STUDY = 0.06, 0.25, 0.8
 _MOST_ROWS = 9
-_HOPELESS = 0.01  # an error that the longest time would not bring down far enough
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,7 +37,11 @@ class Staffing:
     erlang_c_servers: int | None  # what exponential service of the same mean would need; None if above the limit
     certain: bool
     note: str
-    _chances: dict[int, Chance]  # those that the search took from the best method
+    _search: Search
+
+    @property
+    def _chances(self) -> dict[int, Chance]:
+        return self._search.decisive
 
     @property
     def servers(self) -> int:
@@ -109,12 +109,11 @@ class Staffing:
         spare = max(3, math.ceil(min(max(answers) - least, math.sqrt(self.servers)) * 0.75))
         low, high = max(least, min(answers) - spare), min(max(answers) + spare, limits.MAX_SERVERS)
         spaced = np.linspace(low, high, _MOST_ROWS).round().astype(int).tolist()
-        rows = []
-        for s in sorted({*spaced, *answers, max(self.servers - 1, least)}):
-            if rate * service.mean / s >= limits.MIN_LOAD:
-                own = self._chances.get(s) or chance(rate, service, s, self.wait, seconds=GLANCE)
-                rows.append((s, own, chance(rate, memoryless(service), s, self.wait)))
-        return rows
+        return [
+            (s, self._search.quick(s), self._search.erlang_c(s))
+            for s in sorted({*spaced, *answers, max(self.servers - 1, least)})
+            if rate * service.mean / s >= limits.MIN_LOAD
+        ]
 
     def __repr__(self) -> str:
         return (
@@ -134,38 +133,20 @@ def staff(
     rate, law = check_arrival_rate(arrival_rate), parse_law(service)
     wait, miss, seconds = check_wait(wait), check_miss(miss), check_seconds(seconds)
     least = fewest_stable(rate, law)
-    chances: dict[int, Chance] = {}
-
-    def best(s: int) -> bool:
-        for allowed in (seconds,) if seconds else (GLANCE, LOOK, _STUDY):
-            found = chances[s] = chance(rate, law, s, wait, seconds=allowed)
-            if found.exact or found.is_clear_of(miss) or (allowed == LOOK and not found.error < _HOPELESS):
-                break
-        return found.meets(miss)
-
-    erlang = _fewest(lambda s: chance(rate, memoryless(law), s, wait).meets(miss), least, least)
-    guess = _fewest(lambda s: chance(rate, law, s, wait, "tijms").meets(miss), erlang or limits.MAX_SERVERS, least)
-    servers = _fewest(best, guess or limits.MAX_SERVERS, least)
+    search = Search(rate, law, wait, miss, seconds)
+    erlang = fewest(lambda s: search.erlang_c(s).meets(miss), least, least)
+    guess = fewest(lambda s: search.guide(s).meets(miss), erlang or limits.MAX_SERVERS, least)
+    search.anchor(guess or limits.MAX_SERVERS)
+    guess = fewest(lambda s: search.corrected(s).meets(miss), guess or limits.MAX_SERVERS, least)
+    servers = fewest(lambda s: search.best(s).meets(miss), guess or limits.MAX_SERVERS, least)
+    chances = search.decisive
     if servers is None:
         raise QueueError(
             f"Even with {limits.MAX_SERVERS:,} servers, the most there can be, {chances[limits.MAX_SERVERS].value:.3g} "
             f"of the customers wait longer than {wait:.6g}, and the target is {miss:.6g}. Loosen the target."
         )
     certain, note = verdict(miss, chances[servers], chances.get(servers - 1), "server")
-    return Staffing(Queue(rate, law, servers), wait, miss, erlang, certain, note, chances)
-
-
-def chance(
-    rate: float, service: Law, servers: int, wait: float, method: str = "auto", seconds: float | None = None
-) -> Chance:
-    """P(W > wait). Some methods judge its error by that of π, so the levels solved include a short line."""
-    depth = servers + 20 if method == "auto" else 0
-    return Chance.of_waiting(solve(Queue(rate, service, servers), depth, method, seconds=seconds), wait)
-
-
-def memoryless(service: Law) -> Law:
-    """The law that Erlang's C formula assumes."""
-    return service if service.phases == 1 else Exponential(mean=service.mean)
+    return Staffing(Queue(rate, law, servers), wait, miss, erlang, certain, note, search)
 
 
 def fewest_stable(rate: float, service: Law) -> int:
@@ -179,19 +160,3 @@ def fewest_stable(rate: float, service: Law) -> int:
     while offered / servers > limits.MAX_LOAD:
         servers += 1
     return servers
-
-
-def _fewest(enough: Callable[[int], bool], guess: int, least: int) -> int | None:
-    """The first number of servers that is enough, by doubling steps from a guess and then halving them."""
-    enough = cache(enough)
-    low, high, step = guess - 1, guess, 1
-    while not enough(high):
-        if high == limits.MAX_SERVERS:
-            return None
-        low, high, step = high, min(high + step, limits.MAX_SERVERS), 2 * step
-    while low >= least and enough(low):
-        low, high, step = max(low - step, least - 1), low, 2 * step
-    while high - low > 1:
-        middle = (low + high) // 2
-        low, high = (low, middle) if enough(middle) else (middle, high)
-    return high

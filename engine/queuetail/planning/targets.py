@@ -85,7 +85,8 @@ def verdict(target: float, met: Chance, missed: Chance | None, thing: str) -> tu
 def source(chance: Chance) -> str:
     if math.isnan(chance.error):
         return f"Method: {chance.method}, whose error is unknown."
-    size = f"about {max(chance.error, 1e-15):.0e}" if chance.error < 1 else "more than 100%"
+    size = f"about {max(chance.error, 1e-15):.0e}" if chance.error < 0.01 else f"about {chance.error:.0%}"
+    size = size if chance.error < 1 else "more than 100%"
     return f"Method: {chance.method}, with a relative error of {size} in the probability."
 
 

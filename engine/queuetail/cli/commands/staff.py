@@ -49,8 +49,8 @@ def run(arguments: Namespace) -> None:
     facts |= answer.summary()
     places = None if overflow is None else room.smallest_room(queue, overflow, seconds=seconds)
     if places is not None:
-        own = places.summary()
-        facts |= {f"places_{name}" if name in (*facts, "certain", "reliable") else name: own[name] for name in own}
+        ambiguous = {*facts, "certain", "reliable", "at_least"}
+        facts |= {f"places_{name}" if name in ambiguous else name: fact for name, fact in places.summary().items()}
     if plot:
         _write_plot(plot, answer, places)
     if arguments.format == "csv":

@@ -71,7 +71,7 @@ class GM1Solution:
     @property
     def pi(self) -> Floats:
         """The share of the time with j customers in the system: what the clock sees."""
-        return np.asarray(10**self.log10_pi)
+        return 10**self.log10_pi
 
     @property
     def log10_arrival_pi(self) -> Floats:
@@ -80,7 +80,7 @@ class GM1Solution:
     @property
     def arrival_pi(self) -> Floats:
         """The share of arrivals that find j customers in the system."""
-        return np.asarray(10**self.log10_arrival_pi)
+        return 10**self.log10_arrival_pi
 
     @property
     def ratio(self) -> Floats:
@@ -91,7 +91,7 @@ class GM1Solution:
     def relative_error(self) -> Floats:
         """An estimate of the relative error of each `pi` and `arrival_pi`."""
         levels = np.arange(self.max_j + 1.0)
-        return (self._root.delta_error + 4 * EPSILON) * (1 - levels * self._root.log_beta)
+        return np.asarray((self._root.delta_error + 4 * EPSILON) * (1 - levels * self._root.log_beta))
 
     @property
     def load(self) -> float:

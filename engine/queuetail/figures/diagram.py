@@ -97,7 +97,11 @@ def draw(nodes: Sequence[Node], arrows: Sequence[Arrow], places: Sequence[comple
     margin = {"l": 5, "r": 5, "t": 35 if has_legend else 5, "b": 5}
     legend = layout["legend"] | {"itemclick": False, "itemdoubleclick": False}
     changes = {"hovermode": "closest", "showlegend": has_legend, "legend": legend, "margin": margin}
-    pixels = {"least_width": min(round(16 * width), 720), "most_height": round(34 * height) + margin["t"]}
+    least_radius = 23 if any(len(node.label) > 3 for node in nodes) else 18
+    pixels = {
+        "least_width": min(round(least_radius * width), _CARD[0]),
+        "most_height": round(34 * height) + margin["t"],
+    }
     return go.Figure(traces, layout | changes | {"uirevision": f"{width:.3f} {height:.3f}", "meta": pixels})
 
 

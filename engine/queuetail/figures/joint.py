@@ -52,13 +52,18 @@ def joint_map(solution: NetworkSolution, run: NetworkRun | None = None) -> Chart
         for (name, values), axis in zip(panels.items(), ("x", "x2"), strict=False)
     ]
     domains = [[0, 0.48], [0.52, 1]] if len(panels) == 2 else [[0.0, 1.0]]
-    side = first.axis() | {"showgrid": False}
+    side: Spec = first.axis() | {"showgrid": False}
+    under = {"text": side.pop("title")["text"], "x": 0.5, "y": 0, "yanchor": "top", "yshift": -34}  # one for both
     bar = {"title": {"text": "Probability", "side": "right"}, "thickness": 12, "exponentformat": "power"}
     heading = {"y": 1, "xref": "paper", "yref": "paper", "xanchor": "center", "yanchor": "bottom", "showarrow": False}
     layout = style.axes(side | {"domain": domains[0]}, second.axis() | {"showgrid": False}) | {
         "xaxis2": style.AXIS | side | {"domain": domains[-1], "matches": "x"},
         "coloraxis": {"colorscale": _SHADES, "cmin": 0, "cmax": exact.max(), "colorbar": bar | {"outlinewidth": 0}},
-        "annotations": [heading | {"text": name, "x": sum(at) / 2} for name, at in zip(panels, domains, strict=True)],
+        "annotations": [
+            *(heading | {"text": name, "x": sum(at) / 2} for name, at in zip(panels, domains, strict=True)),
+            heading | under,
+        ],
+        "margin": {"l": 70, "r": 15, "t": 40, "b": 62},
         "showlegend": False,
         "hovermode": "closest",
     }

@@ -113,7 +113,7 @@ def _entries(chain: Chain, walker: Walker, steps: int, rng: np.random.Generator)
 
 def _doubt(chain: Chain, time: Floats, totals: Floats, steps: int) -> str | None:
     seen = time.any(axis=0)
-    if (unseen := overlooked(chain, time.sum(axis=0), totals.any(axis=0))).any():
+    if (unseen := overlooked(chain, time.sum(axis=0), totals.sum(axis=0) > 0)).any():
         names = text.listing([chain.states[i] for i in np.flatnonzero(unseen)], 3)
         return (
             f"The moves that lead to {names} are too rare to simulate, so the simulation shows only how the time is "

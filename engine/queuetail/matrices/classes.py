@@ -27,7 +27,7 @@ class Classes(NamedTuple):
 
 def classify(moves: Floats) -> Classes:
     """The period of a class divides depth(i) + 1 − depth(j) for each move i → j within it, and is their gcd."""
-    graph = sparse.csr_array(moves > 0, dtype=np.float64)
+    graph = sparse.csr_matrix(moves > 0, dtype=np.float64)
     _, found = csgraph.connected_components(graph, connection="strong")
     roots, label = np.unique(np.unique(found, return_index=True)[1][found], return_inverse=True)
     same = label[:, None] == label

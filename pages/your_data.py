@@ -65,7 +65,7 @@ if log.arrivals is not None:
     chart_card(
         own.keep("rates", reading, partial(queue_figures.arrival_rates, log.arrivals)),
         name="arrivals",
-        caption="The arrival rate, with closed hours left out. At a steady rate, 19 points in 20 lie in the grey.",
+        caption="The arrival rate, with closed hours left out. At a steady rate, 19 points in 20 lie in the band.",
     )
 
 st.header("How well do the laws fit?", anchor=False)

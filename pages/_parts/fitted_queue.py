@@ -84,6 +84,7 @@ def answers(result: Sensitivity) -> None:
         for answer in result.answers
     ]
     st.dataframe(pd.DataFrame(rows), hide_index=True)
+    st.caption("More than “j at 1 in 1,000” are present for at most a thousandth of the time.")
 
 
 def _places(answer: Answer, chance: float) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 import streamlit as st
 
@@ -64,7 +65,7 @@ def controls(own: OwnLog, found: Table | None) -> None:
         for name, (label, help) in _BOXES.items():
             _box(own, name, label, _AUTOMATIC | {v: f"{v}: {m}" for v, m in CHOICES[name].items()}, help)
         for name, (label, help) in _FIELDS.items():
-            st.text_input(label, placeholder=_AUTOMATIC[""], help=help, **_bind(own, name))  # type: ignore[call-overload]
+            st.text_input(label, placeholder=_AUTOMATIC[""], help=help, **_bind(own, name))
 
 
 def _labels(found: Table) -> dict[str, str]:
@@ -74,8 +75,8 @@ def _labels(found: Table) -> dict[str, str]:
 
 def _columns(own: OwnLog, found: Table) -> None:
     if len(found.sheets) > 1:
-        own.options["sheet"] = found.sheet
-        _box(own, "sheet", "Sheet", {name: name for name in found.sheets}, "The sheet that holds the log.")
+        binding = _bind(own, "sheet", empty=found.sheet)
+        st.selectbox("Sheet", found.sheets, help="The sheet that holds the log.", **binding)
     labels = _labels(found)
     if len(labels) == 1:
         return
@@ -102,7 +103,7 @@ def _columns(own: OwnLog, found: Table) -> None:
     _box(own, "arrival", "Arrival column", {"": "none"} | labels, "When each customer came. It gives the arrival rate.")
 
 
-def _bind(own: OwnLog, name: str, *, empty: str | None = "") -> dict[str, object]:
+def _bind(own: OwnLog, name: str, *, empty: str | None = "") -> dict[str, Any]:
     key = f"log_{name}"
     st.session_state[key] = own.options.get(name) or empty
     return {"key": key, "on_change": lambda: own.options.update({name: st.session_state[key] or ""})}
@@ -110,7 +111,7 @@ def _bind(own: OwnLog, name: str, *, empty: str | None = "") -> dict[str, object
 
 def _box(own: OwnLog, name: str, label: str, labels: Mapping[str, str], help: str) -> None:
     binding = _bind(own, name, empty="" if "" in labels else None)
-    st.selectbox(label, labels, format_func=labels.__getitem__, help=help, **binding)  # type: ignore[call-overload]
+    st.selectbox(label, labels, format_func=labels.__getitem__, help=help, **binding)
 
 
 @contextmanager

@@ -83,9 +83,16 @@ class Arrivals:
     def _length(self, time: float) -> str:
         if not self.unit:
             return f"{time:.4g} units of time"
+        unit, factor = self.handy_unit(time)
+        return f"{time * factor:.4g} {unit}"
+
+    def handy_unit(self, time: float) -> tuple[str, float]:
+        """The unit in which to tell so long a time, and the factor that turns the log's times into it."""
+        if not self.unit:
+            return "", 1.0
         seconds = time * units.seconds(self.unit)
         unit = next((unit for unit in ("d", "h", "min") if seconds >= 2 * units.seconds(unit)), "s")
-        return f"{seconds / units.seconds(unit):.4g} {unit}"
+        return unit, units.seconds(self.unit) / units.seconds(unit)
 
     def __repr__(self) -> str:
         return f"<Arrivals: {self.times.size:,} in {self.periods:,} periods, rate={self.rate:.6g}>"
@@ -104,7 +111,8 @@ def _shortest_closure(gaps: Floats, shortest_break: float) -> float:
     longer = (ordered.size - shorter) / ordered.size
     lull = np.where(longer <= 1 / 500, np.minimum(shortest_break, 1_000 * mean), shortest_break)
     least = np.maximum(np.maximum(unlikely, lull), 5 * np.median(positive))
-    beyond = ordered[1:][(ordered[1:] > least) & (longer <= (1 / 4 if shortest_break else 1 / 20))]
+    most = 1 / 4 if shortest_break else min(max(10 / ordered.size, 1 / 100), 1 / 20)
+    beyond = ordered[1:][(ordered[1:] > least) & (longer <= most)]
     return float(beyond[0]) if beyond.size else math.inf
 
 

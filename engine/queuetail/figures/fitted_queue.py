@@ -13,7 +13,7 @@ from queuetail.figures import fits, style
 from queuetail.figures.chart import Chart
 from queuetail.figures.log_axis import LogAxis
 
-_BAND = "rgba(128,132,149,0.28)"
+_BAND = "rgba(86,180,233,0.25)"
 _DEEPEST = -8.0
 
 
@@ -44,7 +44,8 @@ def tails(result: Sensitivity, band: Band | None = None) -> Chart:
 def arrival_rates(arrivals: Arrivals) -> Chart:
     """The rate in slices of the open time or of the day, over the range that chance alone would give."""
     profile = checks.profile(arrivals)
-    edges, rates = profile.edges, profile.rates
+    unit, factor = ("h", 1.0) if profile.by_hour else arrivals.handy_unit(arrivals.open_time)
+    edges, rates = profile.edges * factor, profile.rates
     noise = 1.96 * np.sqrt(arrivals.rate / np.where(profile.exposures > 0, profile.exposures, np.nan))
     low, high = np.maximum(arrivals.rate - noise, 0), arrivals.rate + noise
     middle = (edges[:-1] + edges[1:]) / 2
@@ -59,7 +60,7 @@ def arrival_rates(arrivals: Arrivals) -> Chart:
         go.Scatter(x=middle, y=rates, name="Observed", **look),
         go.Bar(x=middle, y=high - low, name="95% range at a steady rate", **chance),
     ]
-    x_title = "Hour of the day" if profile.by_hour else units.time_label("Open time so far", arrivals.unit)
+    x_title = "Hour of the day" if profile.by_hour else units.time_label("Open time so far", unit)
     y_axis = style.titled(units.rate_label("Arrival rate", arrivals.unit), rangemode="tozero", exponentformat="power")
     figure = go.Figure(traces, style.axes(style.titled(x_title, hoverformat=".4~g"), y_axis))
     columns = {"from": edges[:-1], "to": edges[1:], "rate": rates, "steady_low": low, "steady_high": high}

@@ -81,7 +81,7 @@ def _above_values(rows: list[list[str]], values: list[int], words: list[int], fi
             labelled = all(kind(row[0]) == "text" for row, data in zip(rows[:place], is_data, strict=False) if data)
             if filled[place] > max(filled[:place]) or (labelled and after_gap and filled[place] >= filled[header or 0]):
                 header = place
-        elif header is None or _merit(rows[place], filled[place]) >= _merit(rows[header], filled[header]):
+        elif header is None or _merit(rows[place], filled[place]) > _merit(rows[header], filled[header]):
             header = place
         elif after_gap:
             header = place if filled[place] >= filled[header] else header

@@ -1,5 +1,7 @@
 """Start, end and arrival columns as numbers: joined with their dates, and carried over midnight."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from queuetail.compiled import Bools, Floats
@@ -27,7 +29,8 @@ def read(table: Table, roles: dict[str, Column], context: Context) -> dict[str, 
         dates = {"arrival": dates["arrival"]} if "arrival" in dates else {}
     known = {role: column for role, column in dates.items() if column is not None}
     sources = list(dict.fromkeys(known.values()))
-    days = dict(zip(sources, stamps.read(sources, context), strict=True))
+    as_dates = replace(context, options=replace(context.options, stamps="dates"))
+    days = dict(zip(sources, stamps.read(sources, as_dates), strict=True))
     for role, column in known.items():
         if days[column].kind != "dated" or not np.isfinite(days[column].values).any():
             raise QueueError(f"No dates were found in {column.label}. Choose the column of dates with the option date.")

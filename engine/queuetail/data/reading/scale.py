@@ -13,11 +13,11 @@ from queuetail.data.reading.cells.numbers import Context
 from queuetail.data.reading.cells.stamps import Stamps
 from queuetail.data.reading.options import ask
 from queuetail.data.reading.table import Table
-from queuetail.data.reading.words import named_unit
+from queuetail.data.reading.words import bare, named_unit
 
 _NAMES = {seconds: f"{name}s" for name, seconds in units.UNITS.values()} | {1e-6: "microseconds", 1e-9: "nanoseconds"}
-_JMETER = {"timeStamp", "elapsed"}
-_JMETER_TIMES = ("elapsed", "Latency", "IdleTime", "Connect")
+_JMETER = {"timestamp", "elapsed", "label"}
+_JMETER_TIMES = ("elapsed", "latency", "idletime", "connect")
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,9 @@ class Scale:
 
 
 def of_durations(table: Table, column: Column, read: Durations, context: Context) -> tuple[Floats, Scale]:
-    bare, worded = np.isfinite(read.numbers), np.isfinite(read.seconds)
-    if worded.any() and not read.numbers[bare].any():  # a bare 0 is 0 in any unit
-        return _from_seconds(np.where(bare, 0, read.seconds), context)
+    plain, worded = np.isfinite(read.numbers), np.isfinite(read.seconds)
+    if worded.any() and not read.numbers[plain].any():  # a bare 0 is 0 in any unit
+        return _from_seconds(np.where(plain, 0, read.seconds), context)
     seconds = _stated([column], context)
     if seconds is None and (found := _implied(table, column, read.numbers)):
         seconds = found[0]
@@ -40,9 +40,9 @@ def of_durations(table: Table, column: Column, read: Durations, context: Context
     if not worded.any():
         return read.numbers, Scale(seconds)
     if seconds is None:
-        question = f"{column.cite(worded)} has a unit, and {column.cite(bare & (read.numbers != 0))} has none."
+        question = f"{column.cite(worded)} has a unit, and {column.cite(plain & (read.numbers != 0))} has none."
         raise ask(f"{question} What is the unit of the bare numbers?", "unit")
-    return np.where(bare, read.numbers, read.seconds / seconds), Scale(seconds)
+    return np.where(plain, read.numbers, read.seconds / seconds), Scale(seconds)
 
 
 def of_stamps(lengths: Floats, start: Stamps, columns: list[Column], context: Context) -> tuple[Floats, Scale]:
@@ -83,6 +83,7 @@ def _stated(columns: list[Column], context: Context) -> float | None:
 
 
 def _implied(table: Table, column: Column, values: Floats) -> tuple[float, str] | None:
-    if column.name in _JMETER_TIMES and {other.name for other in table.columns} >= _JMETER:
+    names = {other: bare(other.name).replace(" ", "") for other in table.columns}
+    if names[column] in _JMETER_TIMES and set(names.values()) >= _JMETER:
         return 1e-3, "the file is a JMeter log"
     return proposal.unit_from_stamps(table, column, values)

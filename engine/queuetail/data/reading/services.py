@@ -1,5 +1,6 @@
 """From a table and the user's choices to a log."""
 
+import math
 import re
 from dataclasses import replace
 
@@ -27,18 +28,25 @@ def read_services(table: Table, options: Options) -> Log:
     except Ambiguous as question:
         if question.option != "dates" or len(question.choices) > 2 or "both kinds" in question.question:
             raise
-        # Whether the day or the month comes first is asked only where it changes the answer.
+        return _either_way(table, options, question)
+
+
+def _either_way(table: Table, options: Options, question: Ambiguous) -> Log:
+    """Whether the day or the month comes first is asked only where it changes the outcome."""
+    logs, refusals = [], []
+    for order in question.choices:
         try:
-            one, other = (_read(table, replace(options, dates=order)) for order in question.choices)
-        except Ambiguous:
-            raise
-        except QueueError:
-            raise question from None
-        if not (np.array_equal(one.durations, other.durations) and one.arrival_rate == other.arrival_rate):
-            raise
-        return replace(
-            one, notes=(*one.notes, "The dates may start with the day or the month: the result is the same.")
-        )
+            logs.append(_read(table, replace(options, dates=order)))
+        except QueueError as refusal:
+            refusals.append(refusal)
+    if not logs:
+        raise refusals[0] from None
+    one, other = logs[0], logs[-1]
+    same_rate = math.isclose(one.arrival_rate or 0, other.arrival_rate or 0, rel_tol=1e-9)
+    if refusals or not same_rate or not np.array_equal(one.durations, other.durations):
+        raise question from None
+    note = "The dates may start with the day or with the month. The times and the rate are the same either way."
+    return replace(one, notes=(*one.notes, note))
 
 
 def _read(table: Table, options: Options) -> Log:

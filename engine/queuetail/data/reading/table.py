@@ -131,6 +131,10 @@ def _from_grid(grid: Grid, options: Options, notes: list[str]) -> Table:
     header_row = 0 if top.header is None else skip + top.header + 1
     if top.header and any(map(any, rows[: top.header])):
         notes.append(f"The header is in row {header_row:,}; the rows above it were left out.")
+    elif len(names) == 1 and re.search(r"\b\d", names[0]):
+        notes.append(
+            f"Row {header_row:,}, {quote(names[0])}, was taken for the header. If it is none, set header to 0."
+        )
     width = _header_width(grid, header_row, body)
     overfull = np.zeros(grid.height, dtype=bool)
     overfull[[place for place, count in grid.ragged.items() if count > width]] = True

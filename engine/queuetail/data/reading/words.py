@@ -64,7 +64,9 @@ DATE_FILLERS = frozenset(
         "sabado domingo senin selasa rabu kamis jumat sabtu minggu"
     ).split()
 )
-MISSING = frozenset({"", "na", "n a", "nan", "nat", "null", "none", "nil", "missing"})  # after `bare`
+MISSING = frozenset(
+    {"", "na", "n a", "nan", "nat", "null", "none", "nil", "missing", "inf", "infinity"}
+)  # after `bare`
 
 # Labels of rows that sum up others. Those in NAMES_TOO are also names of people and things.
 TOTALS = (

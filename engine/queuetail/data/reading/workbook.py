@@ -5,6 +5,7 @@ import re
 import zipfile
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -21,6 +22,7 @@ from queuetail.data.reading.words import plain
 from queuetail.errors import QueueError, quote
 
 _GLANCE = 60
+_NUMERIC = frozenset({float, int})
 _DAY_ZERO = datetime(1899, 12, 31)
 
 
@@ -45,7 +47,7 @@ def read(data: bytes, options: Options, notes: list[str]) -> Grid:
             if sheet.end is None:
                 raise QueueError(f"The sheet {quote(sheet.name)} is empty. Choose another sheet, or another file.")
             check_extent(sheet.end[0] + 1, sheet.end[1] + 1)
-            columns = [_column(cells) for cells in zip(*sheet.to_python(skip_empty_area=False), strict=True)]
+            columns = [_column(cells) for cells in _cells(sheet, *sheet.end)]
     except BaseException as error:  # a panic in the Rust reader is no Exception
         if not isinstance(error, CalamineError | OverflowError) and type(error).__name__ != "PanicException":
             raise
@@ -89,6 +91,8 @@ def _named(wanted: str, names: list[str]) -> str:
 def _only_table(sheets: list[CalamineSheet], options: Options) -> CalamineSheet:
     if not sheets:
         raise QueueError("The workbook has no sheet with cells. Choose another file.")
+    if len(sheets) == 1:
+        return sheets[0]
     tops = {sheet.name: [[_text(cell) for cell in row] for row in sheet.to_python(nrows=_GLANCE)] for sheet in sheets}
     tables = [
         sheet
@@ -104,9 +108,17 @@ def _only_table(sheets: list[CalamineSheet], options: Options) -> CalamineSheet:
     return choices[0]
 
 
+def _cells(sheet: CalamineSheet, last_row: int, last_column: int) -> list[list[object]]:
+    """By column, from A1. A million rows are not kept as lists: the garbage collector would take seconds over them."""
+    flat: list[object] = list(chain.from_iterable(sheet.iter_rows()))
+    above = [""] * (last_row + 1 - len(flat) // sheet.width)
+    empty: list[object] = [""] * (last_row + 1)
+    return [empty] * (last_column + 1 - sheet.width) + [[*above, *flat[i :: sheet.width]] for i in range(sheet.width)]
+
+
 def _column(cells: Sequence[object]) -> tuple[Texts, Floats]:
-    numbers = np.array([cell if type(cell) in (float, int) else np.nan for cell in cells], dtype=float)
-    others = texts(["" if type(cell) in (float, int) else _text(cell) for cell in cells])
+    numbers = np.array([cell if type(cell) in _NUMERIC else np.nan for cell in cells], dtype=float)
+    others = texts(["" if type(cell) in _NUMERIC else _text(cell) for cell in cells])
     whole = (np.abs(numbers) < 2.0**62) & (numbers == np.floor(numbers))  # in full, not as 1.7e+12
     digits = pc.cast(pa.array(np.where(whole, numbers, 0).astype(np.int64)), pa.string())
     written = pc.if_else(whole, digits, pc.cast(pa.array(numbers), pa.string()))

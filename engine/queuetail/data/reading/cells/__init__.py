@@ -10,6 +10,7 @@ from queuetail.data.reading.words import MISSING, bare
 Kind = Literal["blank", "number", "clock", "span", "date", "stamp", "text"]
 
 _LONGEST = 64
+_SPREADSHEET_ERROR = re.compile(r"#[A-ZÄ/0]+[!?]")
 _RULE = re.compile(r"[\s\-–—=_:+|*.?]*|(```|~~~)\w*")
 
 
@@ -19,8 +20,10 @@ def kind(cell: str) -> Kind:
         return "blank"
     if len(cell) > _LONGEST:
         return "text"
+    if _SPREADSHEET_ERROR.fullmatch(cell):
+        return "blank"
     if not any(map(str.isdigit, cell)):
-        return "blank" if bare(cell) in MISSING or re.fullmatch(r"#[A-Z/]+[!?]?", cell) else "text"
+        return "blank" if bare(cell) in MISSING else "text"
     shape = re.sub(r"\d", "0", unicodedata.normalize("NFKC", cell).strip().lower().replace("−", "-"))
     if numbers.is_number(shape.replace("0", "1")):
         return "number"

@@ -35,8 +35,8 @@ class _Part:
 
 def read(columns: list[Column], context: Context) -> list[tuple[Floats, Floats]]:
     """For each column, days since 1970 (infinite for a time without a date) and seconds into the day; else NaN."""
-    parts = []
-    for column, dotted in zip(columns, _are_dotted_dates(columns, context), strict=True):
+    parts, dotted = [], _has_dotted_dates(columns, context)
+    for column in columns:
         found = ((group, layouts.of(group.shape, dotted_dates=dotted)) for group in column.by_shape(~column.blank))
         parts.append([_Part(column, group, layout) for group, layout in found if layout])
     everything = [part for some in parts for part in some]
@@ -54,26 +54,19 @@ def read(columns: list[Column], context: Context) -> list[tuple[Floats, Floats]]
     return results
 
 
-def _are_dotted_dates(columns: list[Column], context: Context) -> list[bool]:
-    """Whether 07.01.14 is a date. A column of times soon has a 13th month, and its seconds vary as years do not."""
-    verdicts: list[bool | None] = []
-    example = ""
-    for column in columns:
-        dotted = matches(column.cells, _THREE_DOTTED)
-        cells = column.cells.take(np.flatnonzero(dotted)[:: 1 + int(dotted.sum()) // 5_000]).to_pylist()
-        first, second, third = np.array([cell.split(".") for cell in cells], dtype=int).reshape(-1, 3).T
-        as_time = int(((first < 24) & (second < 60) & (third < 60)).sum())
-        as_date = int(((first >= 1) & (first <= 31) & (second >= 1) & (second <= 12)).sum())
-        if cells and as_date == as_time and np.ptp(third) <= 2:
-            verdicts.append(None)
-            example = example or column.cite(dotted)
-        else:
-            verdicts.append(as_date > as_time)
-    if None not in verdicts:
-        return [bool(verdict) for verdict in verdicts]
-    if context.options.stamps not in ("clock", "dates"):
-        raise ask(f"Is {example} a time of day, or a date?", "stamps", "clock", "dates")
-    return [context.options.stamps == "dates" if verdict is None else verdict for verdict in verdicts]
+def _has_dotted_dates(columns: list[Column], context: Context) -> bool:
+    """Whether 07.01.14 is a date. Times soon have a 13th month, and their seconds vary as years do not."""
+    found = {column: dotted for column in columns if (dotted := matches(column.cells, _THREE_DOTTED)).any()}
+    if not found or context.options.stamps in ("clock", "dates"):
+        return context.options.stamps == "dates"
+    some = (c.cells.take(np.flatnonzero(dotted)[:: 1 + int(dotted.sum()) // 5_000]) for c, dotted in found.items())
+    first, second, third = np.array([cell.split(".") for cells in some for cell in cells.to_pylist()], dtype=int).T
+    as_time = int(((first < 24) & (second < 60) & (third < 60)).sum())
+    as_date = int(((first >= 1) & (first <= 31) & (second >= 1) & (second <= 12)).sum())
+    if as_date == as_time > 0 and np.ptp(third) <= 2:
+        column, dotted = next(iter(found.items()))
+        raise ask(f"Is {column.cite(dotted)} a time of day, or a date?", "stamps", "clock", "dates")
+    return as_date > as_time
 
 
 def _date_order(parts: list[_Part], context: Context) -> str:

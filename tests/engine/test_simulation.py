@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import queuetail as qt
 from queuetail import thesis
-from queuetail.simulation import streams
+from queuetail.simulation import draws, streams
 from support import LAWS, at_load
 
 
@@ -44,6 +44,16 @@ def test_the_kernel_counts_exactly_what_a_plain_simulation_counts(law, servers, 
     stream = streams.Stream(queue, seed=5, index=0)
     stream.count(servers, stop)
     assert_array_equal(stream.count(100_000, stop), plain_counts(queue, 5, 100_000))
+
+
+@pytest.mark.parametrize("shape", [0.5, 1.01, 4.0, 1e6])
+def test_the_fast_variates_are_numpys_own(shape):
+    ours, theirs = draws.FastGenerator(np.random.SFC64(3)), np.random.Generator(np.random.SFC64(3))
+    assert draws._agrees()  # or NumPy would be compared with itself
+    assert_array_equal(ours.standard_gamma(shape, 300_000), theirs.standard_gamma(shape, 300_000))
+    assert_array_equal(ours.standard_exponential(300_000), theirs.standard_exponential(300_000))
+    assert_array_equal(ours.standard_exponential((2, 3)), theirs.standard_exponential((2, 3)))
+    assert ours.standard_exponential() == theirs.standard_exponential()
 
 
 @pytest.mark.parametrize("case", [1, 10])

@@ -17,6 +17,7 @@ from queuetail import limits, numerals
 from queuetail.compiled import Floats, Ints
 from queuetail.models import Queue
 from queuetail.simulation import departures
+from queuetail.simulation.draws import FastGenerator
 
 BATCHES = 64
 HIGHEST_LEVEL = limits.MAX_J + 1
@@ -92,7 +93,7 @@ class Stream:
 
     def __init__(self, queue: Queue, seed: int, index: int) -> None:
         self._queue = queue
-        self._gap_rng, self._service_rng = generators(seed, index)
+        self._gap_rng, self._service_rng = (FastGenerator(rng.bit_generator) for rng in generators(seed, index))
         self._state = np.zeros(departures.STATE_SIZE, np.int64)
         self._gaps = np.empty(BLOCK)
         self._arrivals = np.empty(BLOCK + queue.servers + 2 * departures.LOOKAHEAD)

@@ -22,9 +22,10 @@ from queuetail.simulation.streams import Plan, memory, needed_customers
 LEAST_EFFORT, MOST_EFFORT = 0.001, 10_000
 _CUSTOMERS = 27_000_000  # at an effort of 1
 _EVEN_DEPTH = 300  # beyond this many levels above s, tilted runs are thinned, so that the first levels stay precise
-_MOST_LOOKED_AT = 12  # with more servers than this, a tilted run weighs only a sample of its arrivals
+_MOST_LOOKED_AT = 32  # with more servers than this, a tilted run weighs only a sample of its arrivals
 _FEWEST_PATHS = 100  # tilted runs of equal weight that a level needs
-_LONGEST_CLIMB = 100  # levels above s, where tilted runs are of no use
+_HURRY = 0.75  # a climb has at least this many arrivals for each departure that it can expect
+_LONGEST_CLIMB = 20  # levels above s, where tilted runs are of no use
 
 
 class Design:
@@ -33,8 +34,13 @@ class Design:
     def __init__(self, queue: Queue, max_j: int, theta: float, effort: float) -> None:
         s, offered, top = queue.servers, queue.offered_load, max_j + 1
         self._queue, self._log_c = queue, math.log1p(theta / queue.load)
-        self.pieces = Pieces.of(queue.service, theta)
-        self.customers = math.ceil(effort * _CUSTOMERS * min(max(math.sqrt(max_j / 2_000), 1), 6))  # branches included
+        # An error in the law's table is multiplied by this in each π_j. Coarser tables are faster: they fit the cache.
+        sensitivity = 2 * np.arange(top + 1) + 1 / (1 - queue.load)
+        error = min(max(4e-4 / sensitivity[-1] / math.sqrt(effort), 2e-8), 1e-6)
+        self.pieces, self.drift = Pieces.of(queue.service, theta, error), error * sensitivity
+        self.customers = math.ceil(
+            effort * _CUSTOMERS * math.sqrt(min(max(max_j / 2_000, s / 100, 1), 25))
+        )  # branches included
         needed = needed_customers(queue)
         self._plain = math.ceil(min(max(1.2 * needed, self.customers / 6), 0.75 * self.customers))
         self.plan = Plan.for_memory(self._plain, memory(queue), s)
@@ -43,7 +49,7 @@ class Design:
 
         self._memoryless = queue.service.phases == 1
         # The log of the number of tilted runs that are worth one of equal weight.
-        self.spread = 0 if self._memoryless else (s - 1) * self.pieces.entry_spread + s * self.pieces.weight_spread
+        self.spread = 0.0 if self._memoryless else (s - 1) * self.pieces.entry_spread + s * self.pieces.weight_spread
         self.settings, self.levels = np.zeros(walks.SETTINGS), np.zeros((top + 1, 4))
         self.settings[[walks.ARRIVAL_RATE, walks.TILTED_RATE, walks.LOG_C]] = offered, offered + s * theta, self._log_c
         self.log_factor = np.zeros(top + 1)  # by how much each level's tally is magnified
@@ -54,10 +60,14 @@ class Design:
         far = last_idle > offered and guess[last_idle] < guess.max() - math.log(50)
         budget = spare / 2 if far else spare
         costs, paths = self._tilted_runs(budget)
-        depth = int((paths >= _FEWEST_PATHS).sum())
+        floor, climb_costs, climb_needs = self._climbs(guess)
         self.shortfall = _FEWEST_PATHS / max(float(paths[-1]), 1e-300) if paths.size else 0.0  # of the effort
-        if spare and (far or not depth):
-            self._add_climbs(guess, last_idle if depth else min(s + _LONGEST_CLIMB, top), budget if depth else spare)
+        if far:
+            self.shortfall = max(self.shortfall, climb_needs[last_idle] / max(budget, 1))
+        depth = 0 if far and climb_needs[last_idle] > spare else int((paths >= _FEWEST_PATHS).sum())
+        ceiling = last_idle if depth else min(int((climb_needs <= spare).sum()) - 1, s + _LONGEST_CLIMB)
+        if spare and (far or not depth) and ceiling > floor:
+            self._add_climbs(guess, floor, ceiling, (budget if depth else spare) / climb_costs[ceiling])
         # About how many independent visits each level gets; never too many, or the tilted runs would be passed over.
         log_samples = self._log_guess(min(math.log(queue.load), -self._log_c))[: top + 1] + self.log_factor
         log_samples += math.log(self._plain * self._escaping)
@@ -89,25 +99,40 @@ class Design:
         """For each level from s on: the mean work of a tilted run that aims at it, and how many would get there."""
         queue, kept = self._queue, self._kept()
         visits = 1 + queue.load * (2 / (1 + queue.service.scv) - 1)
-        weighing = 1 if self._memoryless else 1 + min(queue.servers - 1, _MOST_LOOKED_AT) / 12
+        weighing = 1 if self._memoryless else 1 + min(queue.servers - 1, _MOST_LOOKED_AT) / 14
         costs = visits * weighing * (np.cumsum(kept) + kept * 2 / self._log_c) + queue.servers
-        return costs, budget / costs * kept * self._escaping * math.exp(-self.spread)
+        # Under a wrong tilt each departure changes the weight, and their number varies more with every level.
+        back = math.exp(-self._log_c)
+        scatter = (self.pieces.log_mgf - self._log_c) ** 2 * back * (1 + back) / self._escaping**3
+        spread = self.spread + scatter * (1 + queue.service.scv) / 2 * np.arange(1, kept.size + 1)
+        return costs, budget / costs * kept * self._escaping * np.exp(-spread)
 
-    def _add_climbs(self, guess: Floats, ceiling: int, budget: float) -> None:
-        queue, levels, j = self._queue, self.levels, np.arange(len(self.levels))
-        floor = int(np.flatnonzero(guess >= guess.max() - math.log(8)).max())
-        if ceiling <= floor:
-            return
-        busy = np.minimum(j + 1, queue.servers)
+    def _climb_rates(self) -> Floats:
+        """At light loads no number of copies would bring another arrival in time, so a climb's are hurried."""
+        queue = self._queue
+        busy = np.minimum(np.arange(len(self.levels)) + 1, queue.servers)
+        return np.asarray(np.maximum(_HURRY * busy / max(queue.service.scv, 1), queue.offered_load))
+
+    def _climbs(self, guess: Floats) -> tuple[int, Floats, Floats]:
+        """The floor; and for each level, the mean work of a climb that aims at it, and that of enough such climbs."""
+        queue, j = self._queue, np.arange(len(self.levels))
+        floor = int(np.flatnonzero(guess >= guess.max() - 1).max())
+        rises = np.where(j > floor, -np.diff(guess[j], prepend=guess[0]), 0)
+        slowness = queue.offered_load / np.roll(self._climb_rates(), 1)
+        growth = np.exp(np.minimum(rises + np.log(slowness), 7))
+        copying = np.maximum(growth - 1, 0) * np.minimum(j, queue.servers) / 2
+        steps = np.where(
+            j > floor, (growth + copying) * (2 - slowness), 0
+        )  # hurried weights are uneven, and split more
+        costs = np.cumsum(steps) + floor / 2 + 1 / (1 - queue.load)
+        return floor, costs, costs * _FEWEST_PATHS * np.cumsum(np.minimum(rises, 1))
+
+    def _add_climbs(self, guess: Floats, floor: int, ceiling: int, count: float) -> None:
+        offered, levels, j = self._queue.offered_load, self.levels, np.arange(len(self.levels))
         levels[:, walks.IMPORTANCE] = guess[floor] - guess[np.clip(j, floor, ceiling)]
-        # At light loads no number of copies would bring another arrival in time, so arrivals are hurried.
-        hurried = np.where(j < ceiling, busy / (2 * max(queue.service.scv, 1)), 0)
-        levels[:, walks.CLIMB_RATE] = np.maximum(hurried, queue.offered_load)
-        levels[:, walks.CLIMB_RATIO] = np.log(queue.offered_load / levels[:, walks.CLIMB_RATE])
-        rises = np.diff(levels[:, walks.IMPORTANCE]) + levels[:-1, walks.CLIMB_RATIO]
-        growth = np.exp(np.minimum(rises[floor:ceiling], 7))
-        cost = (growth + np.maximum(growth - 1, 0) * busy[floor:ceiling] / 2).sum() + floor / 2 + 1 / (1 - queue.load)
-        climbs = min(budget / self._plain / (cost * math.exp(guess[floor])), 100)
+        levels[:, walks.CLIMB_RATE] = np.where(j < ceiling, self._climb_rates(), offered)
+        levels[:, walks.CLIMB_RATIO] = np.log(offered / levels[:, walks.CLIMB_RATE])
+        climbs = min(count / (self._plain * math.exp(guess[floor])), 100)
         self.settings[[walks.FLOOR, walks.CLIMBS]] = floor, climbs
         self.log_factor[floor + 1 :] = np.logaddexp(0, math.log(climbs) + levels[floor + 1 :, walks.IMPORTANCE])
 

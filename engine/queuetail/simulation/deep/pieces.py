@@ -3,7 +3,7 @@
 The deep tail needs what no sampler offers: the rest of a service of a given age, under the law and under its tilt
 e^(θt) dG(t)/M(θ), and the likelihood ratio of a service that is still going on. With a hazard that is constant on each
 piece, all of these have closed forms. An atom is a piece of no width. Exponential and discrete laws are held exactly;
-any other is cut so finely that its mean and its transform at θ are right to about `ERROR`.
+any other is cut so finely that its mean and its transform at θ are right to within a given relative error.
 
 Time is measured in mean services. With H and H' the cumulative hazards of the law and of its twin,
 
@@ -23,9 +23,7 @@ from queuetail.laws import Law
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.simulation.deep import walks
 
-ERROR = 1e-7
-_PIECE_ERROR = 2e-11  # each piece's part of it
-_PIECE_NOISE = 1e-9  # each piece's part of the variance that a finished service adds to a log weight
+_NOISE_OVER_ERROR = 50  # what a piece may add to the variance of a finished service's log weight, over its error
 _NEGLIGIBLE = 45.0  # the table ends where the tilted law has e^−45 left
 _MOST_PIECES = 50_000
 _LONGEST = 2.0**60
@@ -35,16 +33,18 @@ _LONGEST = 2.0**60
 class Pieces:
     table: Floats  # [measure, piece, column], as `walks` names them
     guides: NDArray[np.int32]  # for each cell of a hazard or an age, the first piece to try
+    log_mgf: float  # log M(θ), which is log c for the best tilt
     log_entry: float  # log of the mean of e^−φ over the ages that the plain queue shows
     log_weight: float  # log of the mean of e^φ over the ages that the tilted queue shows
     entry_spread: float  # log E[x²]/E[x]² of the first: each busy server adds it to the log of the weights' spread
     weight_spread: float  # the same of the second
 
     @classmethod
-    def of(cls, law: Law, theta: float) -> "Pieces":
+    def of(cls, law: Law, theta: float, error: float) -> "Pieces":
         """`theta` is per mean service."""
+        allowed = 2 * error**1.5  # for each piece; about 1/√error pieces then add up to less than `error`
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            knots, hazard = _atoms(law) if law.atoms else _refined(law, theta)
+            knots, hazard = _atoms(law) if law.atoms else _refined(law, theta, allowed)
             return cls._from_knots(knots, hazard, theta)
 
     @classmethod
@@ -69,7 +69,8 @@ class Pieces:
 
         entry, weight = moment(hazard, -1), moment(tilted, 1)
         spreads = moment(hazard, -2) - 2 * entry, moment(tilted, 2) - 2 * weight
-        return cls(table, np.array(guides, np.int32), entry, weight, *spreads)
+        log_mgf = float(np.logaddexp(0, np.log(theta) + log_sum(_log_areas(knots, theta * knots - hazard))))
+        return cls(table, np.array(guides, np.int32), log_mgf, entry, weight, *spreads)
 
 
 def _atoms(law: Law) -> tuple[Floats, Floats]:
@@ -80,7 +81,7 @@ def _atoms(law: Law) -> tuple[Floats, Floats]:
     return np.append(0.0, np.repeat(values / law.mean, 2)[:-1]), np.repeat(before, 2)
 
 
-def _refined(law: Law, theta: float) -> tuple[Floats, Floats]:
+def _refined(law: Law, theta: float, allowed: float) -> tuple[Floats, Floats]:
     """Knots and the cumulative hazard at them, by halving every piece that is too coarse."""
 
     def hazard_at(t: Floats) -> Floats:
@@ -93,7 +94,7 @@ def _refined(law: Law, theta: float) -> tuple[Floats, Floats]:
         rising = np.maximum.accumulate(hazard)
         finite = int(np.isfinite(rising).sum())
         coarse = np.zeros(middle.size, bool)
-        coarse[: finite - 1] = _too_coarse(knots[:finite], rising[:finite], middle[: finite - 1], theta, law.rounding)
+        coarse[: finite - 1] = _errors(law, theta, knots[:finite], rising[:finite], middle[: finite - 1]) > allowed
         coarse[finite - 1 : finite] = True  # where a bounded law ends
         split = np.flatnonzero(coarse & (np.diff(knots) > 1e-12 * np.maximum(knots[1:], 1)))
         if split.size == 0 or knots.size > _MOST_PIECES:
@@ -115,18 +116,19 @@ def _first_knots(law: Law, theta: float) -> Floats:
     return np.append(0.0, knots[: last + 2])
 
 
-def _too_coarse(knots: Floats, hazard: Floats, middle: Floats, theta: float, rounding: float) -> NDArray[np.bool_]:
+def _errors(law: Law, theta: float, knots: Floats, hazard: Floats, middle: Floats) -> Floats:
+    """How much each piece costs in accuracy, or in the evenness of the weights."""
     if knots.size < 2:
-        return np.zeros(0, bool)
+        return np.zeros(0)
     tilted = _tilted(knots, hazard, theta)
-    noise = 4 * rounding * (1 + hazard[1:])
+    noise = 4 * law.rounding * (1 + hazard[1:])
     miss = np.abs(middle - (hazard[:-1] + hazard[1:]) / 2) - noise
     areas = np.array([_log_areas(knots, -hazard), _log_areas(knots, theta * knots - hazard)])
     share = special.softmax(areas, axis=1).max(axis=0)
     # At light loads each level rests on ages of its own, however small their share of the whole.
-    share = np.maximum(share, 1e-6 * np.exp(-tilted[:-1] / 2))
+    share = np.maximum(share, 1e-5 * np.exp(-tilted[:-1] / 2))
     wobble = np.maximum(np.abs(np.diff(tilted - hazard + theta * knots)) - noise, 0)
-    return np.asarray((miss * share > _PIECE_ERROR) | (-np.diff(np.exp(-tilted)) * wobble**2 > _PIECE_NOISE))
+    return np.maximum(miss * share, -np.diff(np.exp(-tilted)) * wobble**2 / _NOISE_OVER_ERROR)
 
 
 def _tilted(knots: Floats, hazard: Floats, theta: float) -> Floats:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from queuetail.compiled import Bools, Floats
 from queuetail.models import Queue
 from queuetail.simulation import intervals
-from queuetail.simulation.deep import pieces, walks
+from queuetail.simulation.deep import walks
 from queuetail.simulation.deep.design import MOST_EFFORT, Design
 from queuetail.simulation.streams import needed_customers, round_up
 from queuetail.tables import with_levels
@@ -52,10 +52,9 @@ class TailRun:
         sizes = np.concatenate(design.plan.batches).astype(float)[:, None]
         if not finished:  # every level above the floor has lost some of its count
             tallies[:, int(design.settings[walks.FLOOR]) + 1 :] = 0
-        j, factor = np.arange(tallies.shape[1] - 1), design.log_factor
+        factor, drift = design.log_factor, design.drift[:-1]
         # Batches that agree exactly have missed whatever happens less than once in all of them.
         unseen = 3 / np.maximum(design.samples[:-1], 300)
-        drift = pieces.ERROR * (j + 1) / (1 - queue.load)
         log_pi, pi_width, pi_reliable = _log_quotient(tallies[:, :-1], sizes, np.hypot(unseen, drift))
         log_ratio, ratio_width, ratio_reliable = _log_quotient(tallies[:, 1:], tallies[:, :-1], unseen + 1e-5)
         log_pi, log_ratio = log_pi - factor[:-1], log_ratio - np.diff(factor)

@@ -49,6 +49,7 @@ _FIRST_CELL = int(np.float64(_OFFSET).view(np.int64)) >> _SHIFT
 _CELLS = 68 * CELLS_AN_OCTAVE
 _WINDOW = 3.0  # a climb is split above this weight, and plays roulette below its inverse
 _MOST_COPIES = 256.0
+_SPELL = 64  # arrivals are weighed or passed over in spells, so that neighbouring levels share their luck
 
 
 def _part(function: _Function) -> _Function:
@@ -138,6 +139,7 @@ def _tilted_run(
     gap, log_c, look = 1 / settings[TILTED_RATE], settings[LOG_C], settings[LOOK]
     level, record, thinning, patience = servers, servers - 1, 0.0, rng.standard_exponential()
     now, left = 0.0, state[ALLOWED] - state[WORK] - servers
+    looking = look == 0 or rng.random() < look
     while left > 0:
         left -= 1
         now += gap * rng.standard_exponential()
@@ -153,7 +155,9 @@ def _tilted_run(
             thinning = levels[min(level, top), THINNING] + max(level - top, 0) * settings[MARGIN]
             if thinning > patience:
                 break
-        if level <= top and (look == 0 or look == 1 or rng.random() < look):
+        if 0 < look < 1 and left % _SPELL == 0:
+            looking = rng.random() < look
+        if level <= top and looking:
             phi = _phi(table, guides, heap, servers, now) if look else 0.0
             tally[TILTED, level] += math.exp(min(log_weight + phi + thinning - levels[level, THINNING], 300.0))
         level += 1

@@ -2,6 +2,7 @@
 
 import sys
 import threading
+import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.resources import files
@@ -13,13 +14,21 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 
+_HEAD_START_SECONDS = 4  # for the first page, before the others are prepared
+
 sys.path.insert(0, str(Path(__file__).parent / "pages"))
 MultiPartParser.spool_max_size = 0  # or an upload above 1 MB would pass through a file on the disk
 
 
 def _warm_up() -> None:
-    from queuetail.warm_up import warm_up  # on its thread, so that the server answers meanwhile
+    # The imports are on this thread, so that the server answers meanwhile.
+    from queuetail.warm_up import warm_up, warm_up_first
 
+    warm_up_first()
+    time.sleep(_HEAD_START_SECONDS)
+    from queuetail.figures import lecture
+
+    lecture.to_json()
     warm_up()
 
 

@@ -21,6 +21,7 @@ from queuetail.laws.families.phase_type import Hyperexponential, PhaseType
 from queuetail.laws.families.uniform import Uniform
 from queuetail.laws.families.weibull import Weibull
 from queuetail.models import Queue
+from queuetail.models.queue import NoFormulaError, UnstableError
 from queuetail.simulation import Run, simulate
 from queuetail.theory import Solution, solve
 
@@ -34,35 +35,55 @@ if TYPE_CHECKING:
     from queuetail.models.network import Network
     from queuetail.models.policies import FPolicy, NPolicy
     from queuetail.models.rate_table import BirthDeath
+    from queuetail.planning.control import cheapest, cost_curve
+    from queuetail.planning.costs import Costs
+    from queuetail.planning.headroom import highest_arrival_rate
+    from queuetail.planning.profit import profit_curve
+    from queuetail.planning.room import smallest_room
     from queuetail.planning.staffing import staff
     from queuetail.simulation.deep import TailRun, simulate_tail
+    from queuetail.simulation.ratio_test import ratio_test
+    from queuetail.simulation.thesis_test import thesis_test
+    from queuetail.simulation.waits import simulate_waits
     from queuetail.sweeps import sweep
+    from queuetail.theory.busy_period import busy_period
 
 __version__ = version("queuetail")
 
 # These load on first use, so that `import queuetail` stays quick.
 _MODULES = {
     "BirthDeath": "models.rate_table",
-    "GM1": "models.gm1",
-    "Day": "models.day",
-    "Network": "models.network",
-    "MarkovChain": "models.markov",
     "ContinuousMarkovChain": "models.markov",
-    "NPolicy": "models.policies",
+    "Costs": "planning.costs",
+    "Day": "models.day",
     "FPolicy": "models.policies",
+    "GM1": "models.gm1",
+    "MarkovChain": "models.markov",
+    "NPolicy": "models.policies",
+    "Network": "models.network",
     "QueueDependentServers": "models.joining",
-    "simulate_tail": "simulation.deep",
     "TailRun": "simulation.deep",
-    "sweep": "sweeps",
-    "read_log": "data.reading",
+    "busy_period": "theory.busy_period",
+    "cheapest": "planning.control",
+    "cost_curve": "planning.control",
     "fit": "data.fitting",
+    "highest_arrival_rate": "planning.headroom",
+    "profit_curve": "planning.profit",
+    "ratio_test": "simulation.ratio_test",
+    "read_log": "data.reading",
+    "simulate_tail": "simulation.deep",
+    "simulate_waits": "simulation.waits",
+    "smallest_room": "planning.room",
     "staff": "planning.staffing",
+    "sweep": "sweeps",
+    "thesis_test": "simulation.thesis_test",
 }
 
 __all__ = [
     "GM1",
     "BirthDeath",
     "ContinuousMarkovChain",
+    "Costs",
     "Day",
     "Deterministic",
     "Discrete",
@@ -77,6 +98,7 @@ __all__ = [
     "MarkovChain",
     "NPolicy",
     "Network",
+    "NoFormulaError",
     "Pareto",
     "PhaseType",
     "Queue",
@@ -86,15 +108,25 @@ __all__ = [
     "Solution",
     "TailRun",
     "Uniform",
+    "UnstableError",
     "Weibull",
+    "busy_period",
+    "cheapest",
+    "cost_curve",
     "fit",
+    "highest_arrival_rate",
     "parse_law",
+    "profit_curve",
+    "ratio_test",
     "read_log",
     "simulate",
     "simulate_tail",
+    "simulate_waits",
+    "smallest_room",
     "solve",
     "staff",
     "sweep",
+    "thesis_test",
 ]
 
 

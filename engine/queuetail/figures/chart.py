@@ -52,6 +52,12 @@ class Chart:
     def for_slide(self) -> Any:
         return go.Figure(self.figure).update_layout(self.slide_layout())
 
+    def _ipython_display_(self) -> None:
+        self.for_slide().update_layout(height=640).show()
+
+    def __repr__(self) -> str:
+        return f"<Chart {self.title!r}: {self.parameters}>"
+
 
 def describe(queue: Queue, run: "Run | TailRun | None" = None, unit: str = "") -> str:
     """The scenario in one line. It is made from checked numbers alone, so it holds no markup."""

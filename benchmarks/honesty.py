@@ -1,8 +1,8 @@
 """Is the fit's `relative_error` honest?
 
-Seeded queues whose exact solution is known (one server; phase-type or deterministic service) are put through the fit, at
-loads from 0.05 to 0.99 and time scales from 1e-6 to 1e6, with a short and with the default allowance of time. At every j
-to 300 past s, and at 40 waits, the true error is divided by the estimate. The target is a quotient of at most 10.
+Seeded queues whose exact solution is known (one server; phase-type or deterministic service) are put through the fit,
+at loads from 0.05 to 0.99 and time scales from 1e-6 to 1e6, with a short and with the default allowance of time. At
+every j to 300 past s, and at 40 waits, the true error is divided by the estimate. The target is 10 at most.
 """
 
 import math
@@ -76,7 +76,7 @@ def queues(draw: Draw, count: int, seed: int) -> Iterator[qt.Queue]:
 
 
 def compare(queue: qt.Queue, seconds: float | None) -> tuple[float, float, float] | None:
-    """The true error of π_s, and the worst quotients for π and the wait. None if the fit gave way to Tijms's formula."""
+    """The true error of π_s, and the worst quotients for π and the wait. None without a fit or a truth."""
     depth = queue.servers + _DEPTH
     fitted, exact = qt.solve(queue, depth, "fit", seconds=seconds), qt.solve(queue, depth)
     if not exact.exact or np.isnan(fitted.relative_error).any():

@@ -74,9 +74,9 @@ def _observed(sigma: float) -> qt.Law:
 
 
 def _slowest() -> Iterator[Row]:
-    for phases, servers in ((2, 392), (3, 42), (4, 16), (5, 10), (10, 4), (46, 2), (50, 10)):
-        yield _timed(f"Erlang, {phases} phases", partial(qt.Erlang, k=phases, rate=1), servers, 0.99)
-    for phases, servers in ((3, 40), (5, 10), (40, 2), (100, 2), (100, 50), (100, 10_000)):
+    for phases, servers in ((2, 400), (3, 40), (4, 15), (5, 10), (10, 4), (46, 2), (50, 10)):
+        yield _timed(f"Erlang, {phases} phases", partial(qt.Erlang, k=phases, rate=1), servers, 0.8)
+    for phases, servers in ((3, 36), (5, 9), (44, 2), (100, 2), (100, 50), (100, 10_000)):
         yield _timed(f"{phases} phases, all linked", partial(_dense, phases), servers, 0.9)
     for text in ("lognormal(mu=0, sigma=1)", "pareto(shape=1.5, minimum=1)", "gamma(shape=0.1, rate=1)"):
         for servers in (3, 100, 2_000, 10_000):

@@ -62,7 +62,7 @@ def test_doubtful_ratios_are_marked_and_leave_the_axis_alone():
 
 
 def test_an_approximation_is_never_drawn_as_exact_and_a_missing_c_has_no_line():
-    solution = qt.solve(qt.Queue(1, "lognormal(mu=0, sigma=1)", 3))
+    solution = qt.solve(qt.Queue(1, "lognormal(mu=0, sigma=1)", 3), method="tijms")
     for chart in (figures.probabilities(solution), figures.ratio_band(solution)):
         assert list(traces(chart)) == ["Tijms's approximation"]
 

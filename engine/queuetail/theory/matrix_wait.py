@@ -47,7 +47,8 @@ class MatrixWait:
         step = _FIRST_STEP / max(float(np.abs(self.S).sum(axis=1).max()) / 2, self.decay)
         power, log_power = self._rescaled(_small_exponential(self.S * step), 0.0)
         rows, log_rows = self.start[None, :] / (self.start @ self.end), np.zeros(1)
-        times, values = [np.zeros(1)], [np.zeros(1)]
+        times: list[Floats] = [np.zeros(1)]
+        values: list[Floats] = [np.zeros(1)]
         for _ in range(_MOST_DOUBLINGS):
             later = rows @ power
             sizes = np.maximum(np.abs(later).sum(axis=1), 1e-300)

@@ -83,7 +83,7 @@ class PhaseStates:
         if self._first_phases.size > _FEW_PHASES:
             return self.starts(busy) @ matrix
         joined = self._joined[: self.size(busy - 1)]
-        return reduce(np.add, (self._alpha[i] * matrix[joined[:, i]] for i in self._first_phases))
+        return np.asarray(reduce(np.add, (self._alpha[i] * matrix[joined[:, i]] for i in self._first_phases)))
 
     def add_then_start(self, busy: int, total: Floats, matrix: Floats) -> None:
         """total += matrix·S."""

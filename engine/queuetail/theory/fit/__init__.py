@@ -35,7 +35,7 @@ def solve(queue: Queue, max_j: int, seconds: float | None = None, *, worst: floa
     root = decay.find_root(queue.service, queue.load)
     log_c, servers = root.log_c if root else 0.0, queue.servers
     with np.errstate(all="ignore"):  # an attempt that diverges is found by its result
-        verdict = climb(queue, root, seconds or SECONDS)
+        verdict = climb(queue, root, seconds or _default_seconds(queue))
         if verdict is None:
             return None
         count = max(max_j + 2, servers + levels_to_settle(servers) + 1)
@@ -71,6 +71,12 @@ def solve(queue: Queue, max_j: int, seconds: float | None = None, *, worst: floa
         _log_wait_exceeds=(wait := FittedWait(queue, verdict, log_c, wait_error)).log_exceeds,
         _wait_error=wait.error,
     )
+
+
+def _default_seconds(queue: Queue) -> float:
+    """Less for a law of very many values, which is itself slow to build and to search."""
+    atoms = queue.service.atoms
+    return SECONDS if atoms is None else max(SECONDS - 5e-6 * atoms[0].size, SECONDS / 2)
 
 
 def _levels(queue: Queue, verdict: Verdict, count: int) -> tuple[Floats, Floats]:

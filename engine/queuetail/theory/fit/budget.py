@@ -13,6 +13,7 @@ from queuetail.models import Queue
 _MOST_STATES = 2_500
 _MOST_STORED = 4e7  # numbers, in the factors of the levels
 _FEWEST_ATTEMPTS = 3
+_OVERDRAFT = 0.1  # seconds, to reach those
 _SLOW_GROWTH, _GROWTH, _FAST_GROWTH = 1.15, 1.6, 2.2
 
 
@@ -52,7 +53,8 @@ class Budget:
         wanted = math.ceil(size * growth)
         if successes < _FEWEST_ATTEMPTS:
             most = self._affordable(self.left / (_FEWEST_ATTEMPTS - successes))
-            return max(min(wanted, most), math.ceil(_SLOW_GROWTH * size)) if self.left > -0.1 else 0
+            in_reach = self.left > -_OVERDRAFT and size < self._affordable(math.inf)
+            return max(min(wanted, most), math.ceil(_SLOW_GROWTH * size)) if in_reach else 0
         most = self._affordable(self.left)
         if most < 1.1 * size:
             return 0

@@ -71,8 +71,8 @@ def log_long_services(queue: Queue, waiting: Floats, *, exactly: bool) -> Floats
 def unseen(queue: Queue, x: Floats, fall: Floats, theta: Floats) -> Floats:
     """Without a c: the error in a logarithm from services too rare for any fit to see, where it has fallen by `fall`.
 
-    While a long queue builds up, a service of length t is e^(θt) times likelier than usual. That ends when the queue has
-    been built, or when the service has paid for the whole fall.
+    While a long queue builds up, a service of length t is e^(θt) times likelier than usual. That ends when the queue
+    has been built, or when the service has paid for the whole fall.
     """
     law = queue.service
     gain = np.minimum(2 * x / queue.servers, fall)

@@ -14,7 +14,7 @@ from queuetail.models import Queue
 from queuetail.theory.fit.attempt import Attempt
 
 _JUDGED_LEVELS = 200  # above s
-_SAFETY = 2.0
+_SAFETY = 3.0
 _LOWER_BY = 2  # modes
 
 
@@ -35,7 +35,7 @@ def converges_slowly(queue: Queue) -> bool:
 
 
 def distance(one: Floats, other: Floats, queue: Queue) -> Floats:
-    """Between two rows of logarithms by level. It never falls away from the likeliest levels: crossings mean nothing."""
+    """Between two rows of logarithms by level. It only grows away from the likeliest: crossings mean nothing."""
     gaps = np.nan_to_num(np.abs(one - other), nan=np.inf)
     middle, width = int(queue.offered_load), 3 + int(math.sqrt(queue.servers))
     gaps[middle] = gaps[max(middle - width, 0) : middle + width + 1].max()

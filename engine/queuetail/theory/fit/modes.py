@@ -3,9 +3,9 @@
 With A = γ(γI − T)^(−1), the probability of k or more Poisson(γ) arrivals during a service is α A^k e_0. That sequence,
 weighted by r^k so that the deep tail counts, is realised as a large linear system and projected onto a few modes.
 
-Mode 0 is the state of a server met at a random moment, and it alone carries probability. Keeping it makes the mean exact
-at every order. The others are the leading singular vectors of what is left of the Hankel matrix, so each order extends
-the one before, and a server is seldom far from mode 0.
+Mode 0 is the state of a server met at a random moment, and it alone carries probability. Keeping it makes the mean
+exact at every order. The others are the leading singular vectors of what is left of the Hankel matrix, so each order
+extends the one before, and a server is seldom far from mode 0.
 """
 
 import math
@@ -23,6 +23,7 @@ from queuetail.theory.fit.realisation import System, realise
 _MOST_MODES = 40
 _NOISE = 1e-14
 _INSTANT = 1e-12  # of the mean: a shorter service is taken as none at all
+_FEW_INSTANT = 1e-9  # but if their share is less, it is only the start of a density
 _FIRST_TERMS = 256
 _STEEPEST_TILT = 1e12  # past this, the weighted sequence's start is lost in the rounding of its peak
 
@@ -61,6 +62,7 @@ class Modes:
 def find_modes(law: Law, load: float, root: Root | None, recipe: Recipe) -> Modes | None:
     """None if rounding leaves nothing of the law."""
     lasting = math.exp(law.log_survival(np.array([_INSTANT * law.mean]))[0])
+    lasting = lasting if lasting < 1 - _FEW_INSTANT else 1.0
     unit = law.mean / lasting
     if root:
         theta, total = law.theta(root.stretch), 1 / load
@@ -83,7 +85,7 @@ def find_modes(law: Law, load: float, root: Root | None, recipe: Recipe) -> Mode
         terms = min(4 * terms, recipe.terms) if law.abscissa else recipe.terms
     if terms >= recipe.terms:
         sequence = _ended(sequence, 1 + r * gamma * total)
-    T, weights = _project(realise(sequence), gamma, r, recipe)
+    T, weights = _project(realise(sequence), gamma, r, recipe, min(law.phases or _MOST_MODES, _MOST_MODES))
     usable = np.array([_decays(T[:order, :order], theta) for order in range(1, len(T) + 1)])
     usable[0] = True
     return Modes(recipe, T, _grouped(weights, usable), usable, lasting, terms)
@@ -98,7 +100,7 @@ def _ended(sequence: Floats, total: float) -> Floats:
     return np.asarray(faded + shape * (missing / shape.sum()) if missing > 1e-12 * total else faded)
 
 
-def _project(system: System, gamma: float, r: float, recipe: Recipe) -> tuple[Floats, Floats]:
+def _project(system: System, gamma: float, r: float, recipe: Recipe, most: int) -> tuple[Floats, Floats]:
     """T and the singular values, by Petrov and Galerkin's method.
 
     `mass` pairs left vectors with right ones, and `flow` pairs them through T; row and column 0 are mode 0's.
@@ -114,7 +116,8 @@ def _project(system: System, gamma: float, r: float, recipe: Recipe) -> tuple[Fl
 
     stress = (1 + system.reach / gamma) ** recipe.lateness
     U, values, V = np.linalg.svd(np.outer(stress, stress) * (mass - recipe.stiffness / gamma * flow)[1:, 1:])
-    count = min(int((values > _NOISE * max(values[0], 0.1)).sum()), _MOST_MODES - 1)
+    floor = max(_NOISE * max(values[0], 0.1), 2 * values[_MOST_MODES + 10 :].max(initial=0))  # noise makes a plateau
+    count = min(int((values > floor).sum()), most - 1)
     lefts, rights = np.eye(count + 1, len(mass)), np.eye(count + 1, len(mass))
     lefts[1:, 1:] = U.T[:count] * stress / np.sqrt(values[:count, None])
     rights[1:, 1:] = V[:count] * stress / np.sqrt(values[:count, None])

@@ -42,8 +42,8 @@ class Correction:
         return cls(better.log - guide.log, better.error, spare) if usable else None
 
     def applied(self, guide: Chance, spare: float) -> Chance:
-        """The factor changes on the scale of the spare capacity."""
+        """The logarithm of the factor is taken to change no faster than the square of the spare capacity."""
         if guide.exact:
             return guide
-        drift = (abs(self.log_factor) + _LEAST_DRIFT) * abs(math.log(spare / self.spare))
+        drift = 2 * (abs(self.log_factor) + _LEAST_DRIFT) * abs(math.log(spare / self.spare))
         return Chance(min(guide.log + self.log_factor, 0), self.error + math.expm1(min(drift, 700)), CORRECTED, False)

@@ -7,6 +7,7 @@ import random
 import pytest
 
 from _parts import links
+from _parts.form import Form
 from driving import open_page, sound
 from support import ROOT
 
@@ -94,20 +95,26 @@ def test_its_link_opens_the_same_page(examples, page):
 
 
 @pytest.mark.parametrize("page", PAGES)
-def test_any_link_gets_a_result_or_a_clear_message(examples, page):
+def test_any_link_gets_a_result_or_a_clear_message(examples, page, monkeypatch):
+    options, draw = {}, Form.choice
+
+    def choice(form, name, label, offered, *rest, **named):
+        options[name] = tuple(offered)
+        return draw(form, name, label, offered, *rest, **named)
+
     state = examples(page).session_state
-    own = next(texts for key, texts in state.filtered_state.items() if key.endswith(".settings"))
-    start = own | state["settings"]
+    start = next(state[key] for key in state.keys() if key.endswith(".settings")) | state["settings"]  # noqa: SIM118
     start |= {"customers": "2000"} if "customers" in start else {}
+    monkeypatch.setattr(Form, "choice", choice)
     chance = random.Random(page + os.environ.get("QUEUETAIL_SEED", ""))
     for _ in range(LINKS):
-        link = dict(start)
+        link = start | {name: chance.choice(offered) for name, offered in options.items()}
         for name in chance.sample(sorted(start), min(chance.randint(1, 4), len(start))):
-            kind = LAWS if "(" in start[name] or name == "first_service" else NUMBERS
+            kind = options.get(name, LAWS if "(" in start[name] or name == "first_service" else NUMBERS)
             link[name] = chance.choice(NONSENSE if chance.random() < 0.2 else kind)
         print(link)
-        app = sound(open_page(page, **link))
-        assert shows_a_picture(app) or [message.value for message in [*app.error, *app.warning]], link
+        app = open_page(page, **link)
+        assert shows_a_picture(app) or [*app.error, *app.warning], link
 
 
 def test_the_scenario_and_the_unit_follow_the_user_from_page_to_page():

@@ -47,7 +47,8 @@ def test_a_new_mean_keeps_a_shape_that_two_moments_do_not_determine():
 
 def test_an_approximation_is_named_and_its_numbers_are_marked():
     app = opened(service="weibull(shape=2,scale=1)", servers="3")
-    assert "approximation" in app.info[0].value
+    assert "fit" in app.info[0].value
+    assert "digits of πⱼ are good" in app.info[0].value
     assert all(headline(app)[label].startswith("≈") for label in ("P(wait)", "Mean number", "Mean wait"))
 
 
@@ -106,3 +107,67 @@ def test_leaving_the_page_stops_the_simulations_threads():
     with pytest.raises(InterruptedError), progress.simulation(thesis.CASES[1], 10**13, 1):
         raise InterruptedError
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("queuetail")]
+
+
+def charts(app):
+    return app.session_state["bundle"].charts
+
+
+def test_six_scenarios_can_be_pinned_and_come_back_from_the_link():
+    app = opened()
+    for step in range(6):
+        sound(app.text_input(key="arrival_rate").set_value(f"0.{step + 3}").run())
+        sound(app.button(key="pin").click().run())
+    assert sound(app.text_input(key="arrival_rate").set_value("1").run()).button(key="pin").disabled
+    app = opened(pins=linked(app, "pins"))
+    empty = [column[0] for name, column in charts(app)["comparison"].columns.items() if name.startswith("pi_")]
+    assert_allclose(empty, [1 - 0.8 * rate / 10 for rate in range(3, 9)], rtol=1e-12)
+    assert linked(sound(app.button(key="unpin_0").click().run()), "pins").startswith("0.4|")
+
+
+def test_a_bad_pin_is_named_and_the_others_are_drawn():
+    app = opened(pins="9|exponential(rate=1)|1;0.5|exponential(rate=1)|1")
+    assert any("is not drawn" in text.value and "unstable" in text.value for text in app.markdown)
+    assert charts(app)["comparison"].columns["pi_A"][0] == pytest.approx(0.5)
+
+
+def test_customers_are_added_to_the_run_until_the_queue_changes():
+    def counts():
+        return charts(app)["probabilities"].columns["simulated_counts"]
+
+    app = opened(max_j="200")
+    before = counts()
+    sound(app.button(key="add").click().run())
+    assert counts().sum() == 40_000
+    assert (counts() >= before).all()
+    app.text_input(key="until_level").set_value("3")
+    app.text_input(key="until_percent").set_value("1")
+    columns = charts(sound(app.button(key="until").click().run()))["probabilities"].columns
+    assert columns["simulated_pi_high"][3] <= 1.01 * columns["simulated_pi"][3]
+    assert linked(app, "added") == "20000;3:1"
+    sound(app.text_input(key="arrival_rate").set_value("0.9").run())
+    assert counts().sum() == 20_000
+    assert "added" not in app.query_params
+
+
+def test_the_deep_tail_reaches_every_level_or_says_why_it_cannot():
+    columns = charts(opened(deep="1", effort="0.05"))["probabilities"].columns
+    assert_allclose(columns["simulated_log10_pi"], columns["log10_pi"], atol=0.05)
+    app = opened(deep="1", service="lognormal(mean=0.8,scv=1)")
+    assert any("Tilting does not apply" in note.value for note in app.info)
+    assert "asymptote" in charts(app)["probabilities"].columns
+
+
+def test_a_capacity_with_several_servers_is_simulated_and_says_that_it_has_no_formula():
+    app = opened(arrival_rate="3", servers="2", capacity="5", customers="200000")
+    assert "no formula here" in app.info[0].value
+    assert headline(app)["Blocking"].startswith("≈")
+    assert "pi" not in charts(app)["probabilities"].columns
+
+
+def test_a_law_too_long_for_a_link_is_left_out_of_it_and_never_silently():
+    size = 3000
+    app = opened(service=str(qt.Discrete(values=[(k + 0.5) / size for k in range(size)], probs=[1 / size] * size)))
+    assert headline(app)["Load ρ"] == "0.5"
+    assert any("leaves out service" in caption.value for caption in app.caption)
+    assert "too long for a link" in opened(service=linked(app, "service")).error[0].value

@@ -13,6 +13,7 @@ import numpy as np
 import queuetail as qt
 from measure import Row, report
 from queuetail.compiled import Floats
+from queuetail.theory import fit
 
 _QUEUES = 40  # of each kind, for each allowance
 _DEPTH = 300
@@ -79,7 +80,7 @@ def compare(queue: qt.Queue, seconds: float | None) -> tuple[float, float, float
     """The true error of π_s, and the worst quotients for π and the wait. None without a fit or a truth."""
     depth = queue.servers + _DEPTH
     fitted, exact = qt.solve(queue, depth, "fit", seconds=seconds), qt.solve(queue, depth)
-    if not exact.exact or np.isnan(fitted.relative_error).any():
+    if not exact.exact or fitted.method != fit.NAME:
         return None
     errors = _errors(fitted.log10_pi, exact.log10_pi)
     t = np.geomspace(0.01, 100, 40) * queue.service.mean / queue.servers

@@ -59,6 +59,11 @@ def test_the_error_is_honest_where_all_orders_agree_and_are_wrong(law, load, ser
     assert_honest(qt.solve(queue, 400, "fit", seconds=0.15), qt.solve(queue, 400))
 
 
+def test_the_error_is_honest_where_every_order_is_too_low_for_the_longest_services():
+    queue = at_load("lognormal(mu=0, sigma=1.5)", 0.76, 3)
+    assert_honest(qt.solve(queue, 300, seconds=0.01), qt.solve(queue, 300, seconds=0.3))
+
+
 def test_a_few_states_stand_for_thousands():
     queue = at_load("erlang(k=3, rate=1)", 0.9, 20)
     fitted, exact = qt.solve(queue, 5_000, "fit"), qt.solve(queue, 5_000)

@@ -40,7 +40,7 @@ def _fitted(queue: Queue, max_j: int, seconds: float | None, worst: float) -> So
     if fitted := fit.solve(queue, max_j, seconds, worst=worst):
         return fitted
     why = "It stands in for the matrix-exponential fit, which did not converge on this queue in the time allowed."
-    return _saying(tijms.solve(queue, max_j), why)
+    return _saying((tijms if queue.servers > 1 else one_server).solve(queue, max_j), why)
 
 
 def _saying(solution: Solution, why: str) -> Solution:

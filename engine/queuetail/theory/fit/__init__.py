@@ -84,9 +84,12 @@ def _levels(queue: Queue, verdict: Verdict, count: int) -> tuple[Floats, Floats]
     best, servers = verdict.best, queue.servers
     scaled, *others = (attempt.log_scaled(count) for attempt in verdict)
     error = spread(*(distance(scaled, other, queue) for other in others), slowly=converges_slowly(queue))
+    if converges_slowly(queue) and servers > 4:
+        error[:servers] *= 3  # servers that start together finish together, which takes ever more states to follow
     if not best.log_c:
         n, fall = np.arange(1.0, count - servers), scaled[servers] - scaled[servers + 1 :]
         error[servers + 1 :] += far_tail.unseen(queue, n, fall, queue.arrival_rate / servers * np.expm1(fall / n))
+        error[servers + 1 :] += far_tail.overlooked(queue, n, scaled[servers + 1 :], best.sight, exactly=True)
     if best.limit:
         beyond = np.arange(count) - (servers + best.limit.start)
         error += best.limit.slope * np.clip(beyond, 0, best.limit.start + 1)

@@ -29,6 +29,7 @@ class Attempt:
     curve: Floats  # log(π_(s+n) c^n), as far as it is positive
     limit: Limit | None
     mean_in_queue: float
+    sight: float  # without a c, the time from which the fit has less than half the law's tail
 
     @property
     def states(self) -> int:
@@ -54,12 +55,13 @@ def attempt(queue: Queue, log_c: float, modes: Modes, states: Ints, most_reducti
     if curve.size < 2:
         return None
     limit = find_limit(np.arange(float(curve.size)), curve, log_c) if log_c else None
-    waiting = chain.mean_in_queue
+    waiting, sight = chain.mean_in_queue, math.inf
     if limit:
         curve, waiting = _with_true_decay(curve[: limit.start + 1], log_c, chain.log_p_wait)
     elif not log_c:
         waiting += _missed_by_long_services(queue, modes, order)
-    return Attempt(chain, modes.recipe, order, log_c, chain.log_head[:-1], curve, limit, waiting)
+        sight = _sight(queue, modes, order)
+    return Attempt(chain, modes.recipe, order, log_c, chain.log_head[:-1], curve, limit, waiting, sight)
 
 
 def _with_true_decay(curve: Floats, log_c: float, log_p_wait: float) -> tuple[Floats, float]:
@@ -70,6 +72,14 @@ def _with_true_decay(curve: Floats, log_c: float, log_p_wait: float) -> tuple[Fl
     n[-1] += 1 / math.expm1(log_c)
     shift = log_p_wait - log_sum(log_terms)
     return curve + shift, float(np.exp(log_terms + shift) @ n)
+
+
+def _sight(queue: Queue, modes: Modes, order: int) -> float:
+    unit, times = queue.service.mean / modes.lasting, np.geomspace(1, 1e7, 100)
+    rates, vectors = np.linalg.eig(modes.T[:order, :order])
+    fitted = (np.exp(np.outer(times, rates)) @ (vectors[0] * np.linalg.solve(vectors, np.eye(order)[0]))).real
+    seen = np.log(2 * fitted) > queue.service.log_excess_survival(unit * times)
+    return unit * float(times[min(np.append(seen, False).argmin(), times.size - 1)])
 
 
 def _missed_by_long_services(queue: Queue, modes: Modes, order: int) -> float:

@@ -48,7 +48,7 @@ def heavy(beyond: Floats, last: float, slope: float, jumps: Floats, last_jumps: 
     return values, np.maximum(last - values, values - falling)
 
 
-def log_long_services(queue: Queue, waiting: Floats, *, exactly: bool) -> Floats:
+def log_long_services(queue: Queue, waiting: Floats, *, exactly: bool, longer_than: float = 0.0) -> Floats:
     """Roughly, the log probability that a few very long services have left more than so many waiting, or `exactly` so.
 
     With a = λE[Y], the services with more than t to go are Poisson(aḠ_e(t)) in number. When they leave k < a servers to
@@ -61,11 +61,18 @@ def log_long_services(queue: Queue, waiting: Floats, *, exactly: bool) -> Floats
         held, speed = queue.servers - working, a - working
         t = np.clip(waiting / speed * law.mean, 1e-9 * law.mean, 1e200)
         log_excess = law.log_excess_survival(t)
-        term = held * (math.log(a) + log_excess) - math.lgamma(held + 1) - math.log(max(most + 1 - a, 0.1))
+        log_mean = np.minimum(math.log(a) + log_excess, math.log(held))
+        term = held * log_mean - np.exp(log_mean) - math.lgamma(held + 1) - math.log(max(most + 1 - a, 0.1))
         if exactly:
             term += math.log(held / speed) + law.log_survival(t) - log_excess
-        total = np.fmax(total, term)
+        total = np.fmax(total, np.where(t > longer_than, term, -np.inf))
     return np.maximum(total, -1e300)
+
+
+def overlooked(queue: Queue, x: Floats, curve: Floats, sight: float, *, exactly: bool) -> Floats:
+    """Without a c: the error in a logarithm from services longer than `sight`, of which this fit has too few."""
+    log_share = log_long_services(queue, x, exactly=exactly, longer_than=sight) - curve
+    return np.maximum.accumulate(np.logaddexp(0, np.nan_to_num(log_share, nan=-np.inf)))
 
 
 def unseen(queue: Queue, x: Floats, fall: Floats, theta: Floats) -> Floats:

@@ -15,6 +15,7 @@ from queuetail.theory.fit.attempt import Attempt
 
 _JUDGED_LEVELS = 200  # above s
 _SAFETY = 3.0
+_NEARLY_A_JUMP = 0.02  # an scv
 _LOWER_BY = 2  # modes
 
 
@@ -31,7 +32,7 @@ def spread(stranger: Floats, simpler: Floats, *, slowly: bool) -> Floats:
 
 def converges_slowly(queue: Queue) -> bool:
     """Several servers feel the jumps and corners of a law. One server sees it only through Poisson's smoothing."""
-    return queue.servers > 1 and queue.service.kinks.size > 0
+    return queue.servers > 1 and (queue.service.kinks.size > 0 or queue.service.scv < _NEARLY_A_JUMP)
 
 
 def distance(one: Floats, other: Floats, queue: Queue) -> Floats:

@@ -6,6 +6,8 @@ with jumps, whose fits ring.
 
 import itertools
 
+import numpy as np
+
 from queuetail.models import Queue
 from queuetail.theory.decay import Root
 from queuetail.theory.fit.attempt import attempt
@@ -50,7 +52,10 @@ def climb(queue: Queue, root: Root | None, seconds: float) -> Verdict | None:
             idle, in_use = idle + 1, len(recipes)
             continue
         tried.add((recipe, len(states)))
-        result = attempt(queue, root.log_c if root else 0.0, modes, states, budget.most_reductions)
+        try:
+            result = attempt(queue, root.log_c if root else 0.0, modes, states, budget.most_reductions)
+        except np.linalg.LinAlgError:
+            result = None
         budget.pay_for_attempt(len(states), result.chain.reductions if result else None)
         improving = result is not None and jury.hear(result)
         idle, in_use = 0, in_use if improving else len(recipes)

@@ -23,6 +23,7 @@ class FittedWait:
     def __init__(self, queue: Queue, verdict: Verdict, log_c: float, floor: float) -> None:
         """`floor` is the error of P(W > 0)."""
         self._queue, self._log_c, self._floor = queue, log_c, floor
+        self._sight = verdict.best.sight
         self._decay = -math.expm1(-log_c)  # for each unit of x
         self._waits = [
             MatrixWait(
@@ -78,6 +79,7 @@ class FittedWait:
                 fall = best.curve[0] - best.curve
                 theta = self._queue.arrival_rate / self._queue.servers * fall / best.x
                 errors += far_tail.unseen(self._queue, best.x + fall, fall, theta)
+                errors += far_tail.overlooked(self._queue, best.x, best.curve, self._sight, exactly=False)
         size = max(int(np.append(errors < far_tail.LOST, False).argmin()), 1)
         x, curve = best.x[:size], best.curve[:size]
         # Where a probability should stand still, a fit may let it creep upwards.

@@ -85,6 +85,15 @@ def test_what_is_out_of_reach_is_not_called_reliable(queue, max_j, tilt, words):
     assert standard_errors(run, qt.solve(queue, max_j)).max(initial=0) < 5
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_the_first_levels_of_a_very_light_regular_queue_are_not_trusted(seed):
+    """Their arrivals come late in a service, and the tilted ones come early."""
+    run = qt.simulate_tail(at_load("deterministic(value=1)", 1e-12), 60, seed, effort=0.01)
+    assert not run.pi_reliable[1:5].any()
+    assert run.pi_reliable[30:].mean() > 0.8
+    assert standard_errors(run, qt.solve(run.queue, 60)).max() < 5
+
+
 def test_intervals_cover_the_truth_95_times_in_100():
     queue, levels = at_load("deterministic(value=1)", 0.45, 2), [1, 3, 8, 15]
     exact = qt.solve(queue, 15)

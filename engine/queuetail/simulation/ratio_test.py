@@ -96,9 +96,9 @@ def ratio_test(run: Run | TailRun, expected: Solution | ArrayLike, start: int | 
     errors = tallies[:, j + 1] / tallies[:, j + 1].sum(axis=0) - tallies[:, j] / tallies[:, j].sum(axis=0)
     errors *= np.sqrt(batches / (batches - 1))
     by_stretch = np.add.reduceat(errors, edges, axis=1) / sizes
-    # An interval is wider than its batches' scatter where they happen to agree.
+    # Where the batches happen to agree, the interval is much wider than their scatter, and is the better guide.
     stated = np.log(run.ratio_high[j] / run.ratio[j]) / special.stdtrit(batches - 1, 0.975)
-    floor = np.add.reduceat(np.maximum(stated**2 - (errors**2).sum(axis=0), 1e-24), edges) / sizes**2
+    floor = np.add.reduceat(np.maximum(stated**2 - 2 * (errors**2).sum(axis=0), 1e-24), edges) / sizes**2
     covariance = by_stretch.T @ by_stretch + np.diag(floor)
     scale = np.sqrt(np.diag(covariance))
     z = (simulated - wanted) / scale

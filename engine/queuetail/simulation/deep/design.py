@@ -71,7 +71,11 @@ class Design:
         # About how many independent visits each level gets; never too many, or the tilted runs would be passed over.
         log_samples = self._log_guess(min(math.log(queue.load), -self._log_c))[: top + 1] + self.log_factor
         log_samples += math.log(self._plain * self._escaping)
+        self.trusted = np.ones(top + 1, bool)  # False where the tilted runs are known to miss what matters
         if depth:
+            first = self.pieces.first_spreads(offered + s * theta, paths.size)
+            even_paths = np.log(paths[depth - 1]) + self.spread - first
+            self.trusted[s : s + first.size] = even_paths >= math.log(_FEWEST_PATHS)
             launches = budget / self._plain / costs[depth - 1] / math.exp(guess[s - 1] + self.log_factor[s - 1])
             log_paths = self._add_tilted_runs(launches, depth) + math.log(paths[depth - 1])
             log_samples[s:] = self._blend(log_samples[s:], log_paths)

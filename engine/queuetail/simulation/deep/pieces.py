@@ -26,6 +26,7 @@ from queuetail.simulation.deep import walks
 _NOISE_OVER_ERROR = 50  # what a piece may add to the variance of a finished service's log weight, over its error
 _NEGLIGIBLE = 45.0  # the table ends where the tilted law has e^−45 left
 _MOST_PIECES = 50_000
+_FIRST_ARRIVALS, _AGES = 100, 500
 _LONGEST = 2.0**60
 
 
@@ -71,6 +72,19 @@ class Pieces:
         spreads = moment(hazard, -2) - 2 * entry, moment(tilted, 2) - 2 * weight
         log_mgf = float(np.logaddexp(0, np.log(theta) + log_sum(_log_areas(knots, theta * knots - hazard))))
         return cls(table, np.array(guides, np.int32), log_mgf, entry, weight, *spreads)
+
+    def first_spreads(self, rate: float, count: int) -> Floats:
+        """`weight_spread` at each of the first arrivals, at this rate, that a new tilted service usually outlasts.
+
+        At a very light load they come early in that service, while those that matter may come late in it.
+        """
+        knots, hazard, phi = self.table[walks.TILTED, :-1, [walks.KNOT, walks.HAZARD, walks.PHI]]
+        ages = (np.arange(_AGES) + 0.5) / _AGES * min(4 * _FIRST_ARRIVALS / rate, knots[-1])
+        k = np.arange(min(count, _FIRST_ARRIVALS))[:, None]
+        log_chance = k * np.log(rate * ages) - special.gammaln(k + 1) - rate * ages + np.log(2 * ages[0] * rate)
+        log_chance -= np.interp(ages, knots, hazard)
+        sums = [special.logsumexp(log_chance + power * np.interp(ages, knots, phi), axis=1) for power in range(3)]
+        return np.where(sums[0] > -np.log(2), sums[2] + sums[0] - 2 * sums[1], 0)
 
 
 def _atoms(law: Law) -> tuple[Floats, Floats]:
@@ -128,7 +142,7 @@ def _errors(law: Law, theta: float, knots: Floats, hazard: Floats, middle: Float
     # At light loads each level rests on ages of its own, however small their share of the whole.
     share = np.maximum(share, 1e-5 * np.exp(-tilted[:-1] / 2))
     wobble = np.maximum(np.abs(np.diff(tilted - hazard + theta * knots)) - noise, 0)
-    return np.maximum(miss * share, -np.diff(np.exp(-tilted)) * wobble**2 / _NOISE_OVER_ERROR)
+    return np.asarray(np.maximum(miss * share, -np.diff(np.exp(-tilted)) * wobble**2 / _NOISE_OVER_ERROR))
 
 
 def _tilted(knots: Floats, hazard: Floats, theta: float) -> Floats:

@@ -58,8 +58,9 @@ class TailRun:
         log_pi, pi_width, pi_reliable = _log_quotient(tallies[:, :-1], sizes, np.hypot(unseen, drift))
         log_ratio, ratio_width, ratio_reliable = _log_quotient(tallies[:, 1:], tallies[:, :-1], unseen + 1e-5)
         log_pi, log_ratio = log_pi - factor[:-1], log_ratio - np.diff(factor)
+        pi_reliable &= design.trusted[:-1]
         # Where the weights miss what matters most to a level, they miss it for its ratio too.
-        ratio_reliable &= pi_reliable
+        ratio_reliable &= pi_reliable & design.trusted[1:]
         if sizes.sum() < needed_customers(queue):
             pi_reliable[:] = ratio_reliable[:] = False
         logs = [np.minimum(log_pi + side * pi_width, 0) / _LN10 for side in (0, -1, 1)]

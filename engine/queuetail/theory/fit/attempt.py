@@ -16,7 +16,7 @@ from queuetail.theory.fit.modes import Modes, Recipe
 
 def levels_to_settle(servers: int) -> int:
     """How many levels above s every attempt computes, so that the result does not depend on max_j."""
-    return 1_500 + 6 * servers
+    return 3_000 + 6 * servers
 
 
 @dataclass(frozen=True)
@@ -88,6 +88,5 @@ def _missed_by_long_services(queue: Queue, modes: Modes, order: int) -> float:
     if a <= servers - 1:
         return 0.0
     fitted = -float(np.linalg.inv(modes.T[:order, :order])[0, 0])
-    return (
-        (a - (servers - 1)) * a / (servers - a) * (modes.lasting * (1 + queue.service.scv) / 2 - fitted) / modes.lasting
-    )
+    missed = (1 + queue.service.scv) / 2 - fitted / modes.lasting
+    return (a - (servers - 1)) * a / (servers - a) * missed

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from queuetail.compiled import Floats
 from queuetail.laws.numerics.quadrature import log_sum
@@ -54,7 +54,7 @@ def solve_chain(blocks: Blocks, servers: int, lasting: float, most_reductions: i
     arrivals of a wait that they do not change.
     """
     departures = blocks.departures(servers)
-    down = departures @ blocks.starts[: blocks.size(servers - 1)]
+    down = _product(departures, blocks.starts[: blocks.size(servers - 1)])
     reduced = _fold_upper_levels(blocks.within(servers), down, most_reductions)
     if reduced is None:
         return None
@@ -68,7 +68,7 @@ def solve_chain(blocks: Blocks, servers: int, lasting: float, most_reductions: i
     if not (np.isfinite(log_head).all() and 0 < busy[0] < math.inf):
         return None
     log_wait = log_head[-1] + math.log(busy[0])
-    R = np.linalg.inv(identity - rates)
+    R = _inverse(identity - rates)
     if lasting < 1:
         level = -(busy @ rates) @ R
         if not level[0] > 0:
@@ -90,17 +90,17 @@ def _fold_upper_levels(within: Floats, down: Floats, most_reductions: int) -> tu
     lowest, up = within.copy(), np.eye(len(within))
     for reductions in range(1, most_reductions + 1):
         sojourns = -_inverse(within)
-        fall = sojourns @ down
-        returns = up @ fall if reductions > 1 else fall
+        fall = _product(sojourns, down)
+        returns = _product(up, fall) if reductions > 1 else fall
         lowest += returns
         change = float(np.abs(returns).max())
         if not change < 1e12:
             break
         if change < 1e-10:  # the next would be its square
             return lowest, reductions
-        rise = sojourns @ up if reductions > 1 else sojourns
-        within += returns + down @ rise
-        up, down = up @ rise if reductions > 1 else rise, down @ fall
+        rise = _product(sojourns, up) if reductions > 1 else sojourns
+        within += returns + _product(down, rise)
+        up, down = _product(up, rise) if reductions > 1 else rise, _product(down, fall)
         # Only the product of the two matters, and each alone could leave the range of a double.
         balance = math.sqrt((np.abs(up).max() + 1e-300) / (np.abs(down).max() + 1e-300))
         up, down = up / balance, down * balance
@@ -112,16 +112,22 @@ def _fold_lower_levels(blocks: Blocks, servers: int, U: Floats) -> tuple[Floats,
     factors, departures = [lapack.dgetrf(U)[:2]], blocks.departures(servers)
     for busy in range(servers - 1, 0, -1):
         starts = blocks.starts[: blocks.size(busy), : blocks.size(busy + 1)]
-        within = blocks.within(busy) - starts @ lapack.dgetrs(*factors[-1], departures)[0]
+        within = blocks.within(busy) - blas.dgemm(1.0, starts.T, lapack.dgetrs(*factors[-1], departures)[0], trans_a=1)
         departures = blocks.departures(busy)
         within[:, 0] = -departures[:, 0]
         factors.append(lapack.dgetrf(within)[:2])
     level, growth = np.ones(1), [1.0]
     for lu, pivots in reversed(factors):
-        level = lapack.dgetrs(lu, pivots, level @ blocks.starts[: level.size, : pivots.size], trans=1)[0]
+        started = _product(level[None, :], blocks.starts[: level.size])[0, : pivots.size]
+        level = lapack.dgetrs(lu, pivots, started, trans=1)[0]
         growth.append(-level[0])
         level = level / level[0]
     return np.cumsum(np.log(growth)), level
+
+
+def _product(a: Floats, b: Floats) -> Floats:
+    """By SciPy's BLAS, like the factorisations. NumPy has another, and taking turns makes their threads fight."""
+    return np.asarray(blas.dgemm(1.0, b.T, a.T).T)
 
 
 def _inverse(matrix: Floats) -> Floats:

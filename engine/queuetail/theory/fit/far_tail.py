@@ -14,6 +14,7 @@ from queuetail.models import Queue
 
 _SPANS = (0.1, 0.25, 0.5)
 _LEVEL = 0.01  # of the decay: a curve that never gets this flat has not shown its limit
+_LEFT_TO_FALL = 1e-4
 _LOG_UNSEEN = math.log(1e-11)
 LOST = 0.5  # the error in a logarithm past which a fitted value is given up
 WORST = 690.0  # the largest error in a logarithm that can be stated as a relative one
@@ -32,7 +33,7 @@ def find_limit(x: Floats, curve: Floats, decay: float) -> Limit | None:
     spans = np.outer(_SPANS, x[near] + 8)
     slopes = (np.abs(np.interp(x[near] + spans, x, curve) - curve[near]) / spans).max(axis=0)
     start = int(np.argmax(slopes <= 1.5 * slopes.min() + 1e-14))
-    still_falling = start > 0.5 * near.size and slopes[start] > 1e-13 and x[start] > 0.4 * x[near[-1]]
+    still_falling = x[start] > 0.4 * x[near[-1]] and slopes[start] * x[start] > _LEFT_TO_FALL
     return None if still_falling or slopes[start] > _LEVEL * min(decay, 1) else Limit(start, float(slopes[start]))
 
 

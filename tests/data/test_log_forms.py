@@ -154,6 +154,8 @@ def test_plain_starts_and_ends_keep_their_unit():
 def test_each_time_of_day_takes_its_own_date():
     text = "in date,in time,out date,out time\n2024-01-01,08:00:00,2024-01-03,09:00:00\n"
     assert_reads(text, [49 * 3600], start="in time", end="out time")
+    dotted = "date,t,at\n07.01.14,1m,23:00:00\n09.01.14,1m,23:00:00\n"
+    assert qt.read_log(dotted, duration="t", arrival="at").arrival_rate == 1 / (48 * 3600)
 
 
 @pytest.mark.parametrize(
@@ -218,6 +220,8 @@ def test_the_unit_comes_from_the_stamps_beside_the_numbers_or_from_the_user():
         ("a,b\n01/01/2023,02/01/2023\n", "ab", "dates", {"day-first": [86_400], "month-first": [31 * 86_400]}),
         ("a,b\n07.01.14,08.01.14\n", "ab", "stamps", {"clock": [3600], "dates": [86_400]}),
         ("a,b\n0855,0905\n", "ab", "stamps", {"clock": [600], "plain": [50]}),
+        ("a,b\n830,845\n850,905\n910,930\n", "ab", "stamps", {"clock": [900, 900, 1200], "plain": [15, 55, 20]}),
+        ("".join(f"2.{s:02}\n" for s in range(0, 60, 3)), {}, "clock", {"mm:ss": range(120, 180, 3)}),
         ("a,b\n08.55,09.05\n", "ab", "stamps", {"clock": [600], "plain": [0.5]}),
         ("a,b\n45000.25,45000.5\n", "ab", "stamps", {"serial": [21_600], "plain": [0.25]}),
         ("a,b\n41:10,42:00\n43:00,44:00\n", "ab", "clock", {"mm:ss": [50, 60], "hh:mm": [3000, 3600]}),
@@ -237,6 +241,7 @@ def test_what_is_ambiguous_is_asked_and_each_answer_settles_it(text, columns, op
     [
         ("t (mm:ss)\n02:30\n", [150], "as its header says"),
         ("t (hh:mm)\n02:30\n", [9000], "as its header says"),
+        ("t (mm.ss)\n2.30\n0.05\n", [150, 5], "as its header says"),
         ("59:12\n1:05:30\n", [3552, 3930], "ends in seconds"),
         ("t;cost\n1,234;2,5\n7;1\n", [1.234, 7], "like the file's other numbers"),
     ],
@@ -256,6 +261,11 @@ def test_bad_rows_are_listed_by_their_numbers_and_zeros_are_kept():
         "1 negative: row 7",
     ]
     assert log.skipped_rows[3] == (8, "unreadable", "soon")
+
+
+def test_a_bad_first_row_is_not_taken_for_the_header():
+    log = assert_reads("Report\nname,secs\nAnn,about 4\nBo,9\nCy,2\n", [9, 2], "s")
+    assert log.describe_skipped() == ["1 unreadable: row 3"]
 
 
 def test_impossible_moments_and_ends_before_their_starts_are_skipped():

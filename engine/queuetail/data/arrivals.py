@@ -112,7 +112,9 @@ def _shortest_closure(gaps: Floats, shortest_break: float) -> float:
     lull = np.where(longer <= 1 / 500, np.minimum(shortest_break, 1_000 * mean), shortest_break)
     least = np.maximum(np.maximum(unlikely, lull), 5 * np.median(positive))
     most = 1 / 4 if shortest_break else min(max(10 / ordered.size, 1 / 100), 1 / 20)
-    beyond = ordered[1:][(ordered[1:] > least) & (longer <= most)]
+    long = ordered[1:] > least
+    stands_out = ~np.append(False, long[:-1]) | (ordered[1:] > 2 * ordered[:-1])
+    beyond = ordered[1:][long & stands_out & (longer <= most)]
     return float(beyond[0]) if beyond.size else math.inf
 
 

@@ -90,14 +90,14 @@ def _above_values(rows: list[list[str]], values: list[int], words: list[int], fi
     return header
 
 
-def _merit(row: list[str], filled: int) -> tuple[bool, int, bool]:
-    return not _are_units(row), filled, any(has_word(cell, role) for cell in row for role in ROLE_WORDS)
+def _merit(row: list[str], filled: int) -> tuple[int, bool]:
+    return filled, any(has_word(cell, role) for cell in row for role in ROLE_WORDS)
 
 
 def _are_units(row: list[str]) -> bool:
     cells = [cell for cell in row if kind(cell) != "blank"]
     marked = [
-        bare(cell) in UNIT_WORDS or bool(re.fullmatch(r"[(\[].*[)\]]|[hms]+(:[hms]+)+|units?", cell.lower()))
+        bare(cell) in UNIT_WORDS or bool(re.fullmatch(r"[(\[]\D*[)\]]|[hms]+(:[hms]+)+|units?", cell.lower()))
         for cell in cells
     ]
     return any(marked) and all(mark or len(cell) <= 4 or "/" in cell for mark, cell in zip(marked, cells, strict=True))

@@ -15,7 +15,7 @@ from queuetail.data.reading.cells.column import Column, flags
 from queuetail.data.reading.grid import Grid, letter, letter_index
 from queuetail.data.reading.options import Options
 from queuetail.data.reading.source import Source, load
-from queuetail.data.reading.words import bare, plain
+from queuetail.data.reading.words import bare, has_word, plain
 from queuetail.errors import QueueError, quote
 
 _TOP_ROWS = 120
@@ -52,10 +52,12 @@ class Table:
 
     @cached_property
     def kinds(self) -> dict[Column, Kind]:
-        return {
-            column: header.usual_kinds([[kind(cell)] for cell in cells] or [["blank"]])[0]
-            for column, cells in self.samples.items()
-        }
+        kinds: dict[Column, Kind] = {}
+        for column, cells in self.samples.items():
+            kinds[column] = header.usual_kinds([[kind(cell)] for cell in cells] or [["blank"]])[0]
+            if kinds[column] == "clock" and has_word(column.name, "date") and ":" not in "".join(cells):
+                kinds[column] = "date"  # 07.01.14
+        return kinds
 
     @cached_property
     def decimal(self) -> str:
@@ -78,6 +80,7 @@ class Table:
             return self.columns[index]
         close = difflib.get_close_matches(wanted, [column.name[:200] for column in self.columns], n=1)
         hint = f" Did you mean {quote(close[0])}?" if close else ""
+        hint += "" if self.header_row else " No header was found; the option header gives its row."
         raise QueueError(f"There is no column {quote(wanted)}.{hint} The columns are {self.listing()}.")
 
     def handle(self, column: Column) -> str:

@@ -94,6 +94,7 @@ ROLE_WORDS = {
         "прибыт приход поступ 到达 到達 到着 도착",
         "time": "time zeit temps tiempo tempo tijd waktu время 时间 時間 시간",
         "wait": "wait queue warte attente espera tunggu antri idle delay ожид 等待",
+        "date": "date datum fecha data tanggal tarih дата 日期 日付 날짜",
         "birth": "birth dob born geburt naiss nacim nasc lahir рожден",
         "gap": "inter iat gap between antar zwischen entre headway интервал 间隔 間隔",
     }.items()

@@ -45,8 +45,11 @@ def read(column: Column, context: Context) -> Durations:
     plain = numbers.read_column(column, context)
     seconds = np.full(len(column), np.nan)
     two_parts, three_parts, with_fraction = (np.zeros(len(column), dtype=bool) for _ in range(3))
+    if _hides_a_colon(column, plain, context):
+        two_parts = np.isfinite(plain)
+        seconds, plain = 60 * np.trunc(plain) + np.round(100 * (plain - np.trunc(plain))), seconds
     worded = []
-    for group in column.by_shape(np.isnan(plain) & ~column.blank):
+    for group in column.by_shape(np.isnan(plain) & ~two_parts & ~column.blank):
         if match := _clock(group.shape):
             spans = {name: match.span(name) for name, text in match.groupdict().items() if text}
             seconds[group.places] = _clock_seconds(group, spans)
@@ -75,6 +78,25 @@ def read(column: Column, context: Context) -> Durations:
     return Durations(plain, seconds.round(9))
 
 
+def _hides_a_colon(column: Column, values: Floats, context: Context) -> bool:
+    """Whether 2.30 stands for 2:30: the header says so, or of many different hundredths none reaches 60."""
+    hundredths = 100 * np.abs(values[np.isfinite(values)][:10_000])
+    ends = np.unique(hundredths.round() % 100)
+    if not ends.any() or ends[-1] >= 60 or np.abs(hundredths - hundredths.round()).max() > 1e-6:
+        return False
+    if re.search(r"\b(m+[.:]ss|h+[.:]mm)\b", f"{column.name} {column.hint}".lower()):
+        return True
+    if ends.size < 15 or ends[-1] < 45 or hundredths.max() < 200:
+        return False
+    if not context.options.clock and not context.options.decimal:
+        raise ask(
+            f"No number in {column.label} ends in .60 to .99, so 2.30 may stand for 2:30. If they are decimals after "
+            "all, give the decimal mark. If not, what are the two parts?",
+            "clock",
+        )
+    return bool(context.options.clock)
+
+
 def _clock(shape: str) -> re.Match[str] | None:
     match = next(filter(None, (clock.fullmatch(shape) for clock in _CLOCKS)), None)
     return match if match and (not match["unit"] or UNIT_WORDS.get(bare(match["unit"])) in (1, 60, 3_600)) else None
@@ -92,11 +114,11 @@ def _two_part_clock(column: Column, context: Context, two_parts: Bools, with_sec
         return context.options.clock
     name = f"{column.name} {column.hint}".lower()
     unit = named_unit(column.name) or named_unit(column.hint)
-    if re.search(r"\b(h+|hrs?|hours?) ?: ?m(?!\w* ?:)", name) or unit == 3_600:
+    if re.search(r"\b(h+|hrs?|hours?) ?[.:] ?m(?!\w* ?:)", name) or unit == 3_600:
         clock, why = "hh:mm", "as its header says"
-    elif re.search(r"(?<!:)\bm(m|ins?|inutes?)? ?: ?s", name) or (unit == 60 and not with_seconds.any()):
+    elif re.search(r"(?<!:)\bm(m|ins?|inutes?)? ?[.:] ?s", name) or (unit == 60 and not with_seconds.any()):
         clock, why = "mm:ss", "as its header says"
-    elif with_seconds.any() and not context.options.clock and column.numbers is None:
+    elif with_seconds.any() and column.numbers is None:
         clock, why = "mm:ss", f"since {column.cite(with_seconds)} ends in seconds"
     else:
         raise ask(f"Is {column.cite(two_parts)} in minutes and seconds, or in hours and minutes?", "clock")

@@ -92,7 +92,7 @@ def _date(shape: str) -> tuple[dict[str, Span], int] | None:
     elif widths == "8":
         at = runs[0][0]
         return {"y": (at, at + 4), "mo": (at + 4, at + 6), "d": (at + 6, at + 8)}, 0
-    elif widths and re.search("0:0|0,0", shape):
+    elif widths and re.search("0:0|0, ?0|0 +0", shape):
         return None
     else:
         names = {"": "", "ynn": "y mo d", "nny": "first second y", "nnn": "first second y"}.get(widths)

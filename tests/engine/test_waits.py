@@ -91,6 +91,14 @@ def test_a_very_long_wait_comes_from_one_very_long_service(law):
     assert_allclose(log_wait(solution, times[0]), expected[0], rtol=0, atol=1e-8)
 
 
+def test_rounding_that_thousands_of_servers_magnify_does_not_stall_the_solver():
+    solution = qt.solve(at_load("inverse_gaussian(mean=1, scv=7.15)", 0.002, 6837), max_j=0, method="tijms")
+    times = np.array([1, 3, 5]) / 6837
+    first_parts = 6837 * solution.queue.service.log_excess_survival(times)  # at this load there is rarely a second
+    assert_allclose(log_wait(solution, times) - log_wait(solution, 0), first_parts, rtol=0.02)
+    assert solution._log_wait_exceeds.__self__.error(times).max() < 1e-8
+
+
 def test_merging_the_atoms_of_a_log_stays_within_the_error_that_is_stated():
     queue = at_load(qt.Discrete(values=np.round(np.random.default_rng(1).gamma(2, 18, 3000))), 0.6)
     assert queue.service.atoms[0].size > 120

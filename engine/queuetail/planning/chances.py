@@ -45,5 +45,5 @@ class Correction:
         """The logarithm of the factor is taken to change no faster than the square of the spare capacity."""
         if guide.exact:
             return guide
-        drift = 2 * (abs(self.log_factor) + _LEAST_DRIFT) * abs(math.log(spare / self.spare))
+        drift = (abs(self.log_factor) + _LEAST_DRIFT) * abs((spare / self.spare) ** 2 - 1)
         return Chance(min(guide.log + self.log_factor, 0), self.error + math.expm1(min(drift, 700)), CORRECTED, False)

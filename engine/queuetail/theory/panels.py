@@ -48,11 +48,11 @@ def roughness(series: Floats) -> Floats:
     return np.asarray(np.abs(series[..., -2:]).sum(axis=-1))
 
 
-def tabulate(log_f: Callable[[Floats], Floats], edges: Floats, rounding: float) -> tuple[Floats, Floats]:
+def tabulate(log_f: Callable[[Floats], Floats], edges: Floats, rounding: float, fuzz: float) -> tuple[Floats, Floats]:
     """Right edges and series of the logarithm of a falling function, as far along `edges` as it is not 0.
 
-    `edges` include its kinks, in a unit of time over which it adds up to about 1. `rounding` is the relative error of
-    the logarithm, which splitting cannot smooth away.
+    `edges` include its kinks, in a unit of time over which it adds up to about 1. `rounding` and `fuzz` are the
+    relative and the absolute error of the logarithm, which splitting cannot smooth away.
     """
     left, right = edges[:-1], edges[1:]
     rights, rows = [], []
@@ -62,7 +62,7 @@ def tabulate(log_f: Callable[[Floats], Floats], edges: Floats, rounding: float) 
         t[:, 0], t[:, -1] = np.maximum(left * (1 + _INSIDE), 1e-20 * width), right * (1 - _INSIDE)
         values = np.maximum(log_f(t.ravel()).reshape(t.shape), _FLOOR)
         series = values @ TO_SERIES.T
-        noise = rounding * np.abs(values).max(axis=1) + 1e-15 * np.ptp(values, axis=1) * right / width
+        noise = fuzz + rounding * np.abs(values).max(axis=1) + 1e-15 * np.ptp(values, axis=1) * right / width
         alive, ends = values[:, 0] > _FLOOR, values[:, -1] == _FLOOR
         smooth = ~ends & (roughness(series) <= noise + _TOLERANCE / np.clip(100 * width, 1e-12, 1))
         sliver = alive & ~smooth & (width < 1e-9 * right)

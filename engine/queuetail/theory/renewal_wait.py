@@ -44,7 +44,8 @@ class RenewalWait:
 
     @cached_property
     def _parts(self) -> "_Parts":
-        return _Parts(with_few_atoms(self._queue.service, self._atoms), self._queue, self._peng)
+        law = with_few_atoms(self._queue.service, self._atoms, self._queue.servers if self._peng else 1)
+        return _Parts(law, self._queue, self._peng)
 
     @cached_property
     def _coarser(self) -> "RenewalWait":
@@ -75,7 +76,8 @@ class _Parts(Parts):
         self.law, self.unit = law, law.mean / queue.servers
         self._servers, self._peng = queue.servers, peng
         self.load, self.heavy = queue.load, law.abscissa == 0
-        self.rounding = law.rounding
+        self.light = law.abscissa == math.inf
+        self.rounding, self.noise = law.rounding, 4e-14 * queue.servers
         self.tolerance = 1e-11 if law.kinks.size <= 16 else 1e-9 if law is queue.service else 1e-7
         self._first_kinks = law.kinks[law.kinks > 0] / self.unit
         self.kinks = self._first_kinks if peng else self._first_kinks / queue.servers

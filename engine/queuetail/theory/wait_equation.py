@@ -36,7 +36,9 @@ class Parts(ABC):
     breaks: Floats  # ascending times at which X is known to have a kink
     kinks: Floats  # those of b
     rounding: float  # the relative error of the logarithms below
+    noise: float  # their absolute error
     tolerance: float  # for each panel
+    light: bool  # whether B has every exponential moment
     heavy: bool  # whether B has no exponential moment
 
     @abstractmethod
@@ -111,7 +113,7 @@ def _try_panel(parts: Parts, march: March) -> March:
     error = float(np.nan_to_num(roughness(series) + roughness(factor) / values.min(), nan=np.inf))
 
     stiffness = min(1 + width, 1 / (1 - load))
-    noise = -march.level * (parts.rounding + 16 * EPSILON * stiffness) + 256 * EPSILON * stiffness
+    noise = -march.level * (parts.rounding + 16 * EPSILON * stiffness) + 256 * EPSILON * stiffness + parts.noise
     allowed = min(parts.tolerance * 10 ** (march.refusals / _REFUSALS_PER_DIGIT) + noise, 1e-2)
     if error > allowed and (width > 1e-13 * start or error == math.inf):
         shrink = min(max(0.8 * (allowed / error) ** (1 / 8), 0.25), 0.5)
@@ -132,6 +134,7 @@ def _try_panel(parts: Parts, march: March) -> March:
         level=level,
         slope=new_slope,
         width=max(width * growth, march.width if end < start + march.width else 0),
+        refusals=march.refusals + 10 * (width < 1e-9 * start and growth < 1),  # it is noise that holds it back
         excess=excess,
         excess_change=0.0 if settled else change,
         slope_change=abs(new_slope - march.slope) * max(start / width, 1),
@@ -145,7 +148,8 @@ def _with_more_density(parts: Parts, march: March) -> March:
         return march._replace(b_reach=math.inf)
     kinks = parts.kinks[(parts.kinks > march.b_reach) & (parts.kinks < reach)]
     edges = np.unique(np.concatenate([[march.b_reach], reach / 2.0 ** np.arange(8 if march.b_reach else 5), kinks]))
-    return march._replace(log_b=march.log_b.joined(*tabulate(parts.log_density, edges, parts.rounding)), b_reach=reach)
+    more = tabulate(parts.log_density, edges, parts.rounding, parts.noise)
+    return march._replace(log_b=march.log_b.joined(*more), b_reach=reach)
 
 
 def log_values(parts: Parts, march: March, t: Floats) -> tuple[Floats, Floats]:
@@ -155,7 +159,7 @@ def log_values(parts: Parts, march: March, t: Floats) -> tuple[Floats, Floats]:
     values, errors = march.log_x.at(inside), march.errors[march.log_x.index(inside)]
     if (later := t > end).any():
         with np.errstate(over="ignore", invalid="ignore"):
-            if march.excess_change <= march.slope_change * end:
+            if march.excess_change <= march.slope_change * end and not parts.light:
                 values[later] = march.excess + parts.log_forcing(*parts.log_tails(t[later]))
                 gap = abs(march.excess + math.log1p(-parts.load))
                 errors[later] += gap if parts.heavy else march.excess_change * np.log2(2 * t[later] / end)

@@ -268,6 +268,10 @@ def test_ranges_are_exact_and_end_on_their_last_value():
     assert grids.numbers("rates", "0.1:1:0.01", float, 100) == tuple(n / 100 for n in range(10, 101))
     assert grids.numbers("rates", ["1/3:1:1/3", np.float64(1), 7], float, 100) == (1 / 3, 2 / 3, 1, 7)
     assert grids.numbers("rates", "1e-6:3.5e-6:1e-6", float, 100) == (1e-6, 2e-6, 3e-6)
+    assert grids.numbers("seeds", f"{2**70}:{2**70 + 2}", int, 100) == (2**70, 2**70 + 1, 2**70 + 2)
+    assert grids.numbers("rates", "0.1:2.1", float, 100) == (0.1, 1.1, 2.1)
+    with pytest.raises(qt.QueueError, match="has no step"):
+        grids.numbers("loads", "0.5:0.9", float, 100)
 
 
 def test_the_bar_and_the_shares_run_to_the_end(capsys):
@@ -290,5 +294,7 @@ def test_the_command(tmp_path, capsys):
     assert json.loads(capsys.readouterr().out)["pi_0"] == [pytest.approx(0.6), pytest.approx(0.2), None]
     assert cli.main(flags) == 0
     assert "unstable" in capsys.readouterr().out.splitlines()[-1]
+    assert cli.main(["sweep", "--service", "exponential(rate=1)", "--load", "1e-60"]) == 0
+    assert "first refusal" in capsys.readouterr().out
     assert cli.main([*FLAGS, "--output", str(path)]) == 2
     assert "belongs to a sweep with" in capsys.readouterr().err

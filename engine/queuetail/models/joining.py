@@ -1,13 +1,13 @@
 """Servers that join as the queue grows."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from queuetail import limits, numerals
-from queuetail.errors import QueueError, quote
+from queuetail import grids, limits, numerals
+from queuetail.errors import QueueError
 from queuetail.models.base import Model
 from queuetail.models.policies import check_range
 from queuetail.models.queue import UnstableError, check_arrival_rate, check_capacity
@@ -129,13 +129,7 @@ class QueueDependentServers(Model["JoiningSolution", "JoiningRun"]):
 
 def items(name: str, given: object, example: str) -> list[object]:
     """One entry for each server, from a list or from text with commas."""
-    if isinstance(given, str):
-        text = given.strip().removeprefix("[").removesuffix("]").strip().removesuffix(",")
-        found: list[object] = list(text.split(",")) if text else []
-    elif np.iterable(given) and not isinstance(given, Mapping | Set | bytes):
-        found = list(given)
-    else:
-        raise QueueError(f"{name} must be a list, such as [{example}], and are {quote(given)}.")
+    found = grids.entries(name, given, example)
     if not 1 <= len(found) <= MAX_JOINING_SERVERS:
         raise QueueError(f"{name} are {len(found):,} in number. Give from 1 to {MAX_JOINING_SERVERS}: one a server.")
     return found

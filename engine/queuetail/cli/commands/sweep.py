@@ -60,4 +60,6 @@ def run(arguments: Namespace) -> None:
             "sweep": result.tally(),
             "more": "--output FILE.csv or --format csv gives the levels and the simulation",
         }
+        if (refused := columns["status"] == "refused").any():
+            facts["first refusal"] = columns["note"][refused][0]
         output.show_facts("table", facts, {name: columns[name] for name in _IN_A_TABLE})

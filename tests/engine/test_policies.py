@@ -197,6 +197,9 @@ def test_a_busy_period_beyond_a_double_keeps_its_logarithm():
     solution = qt.solve(qt.NPolicy(3, "exponential(rate=1)", 1, 2000))
     assert solution.mean_busy_period == solution.mean_cycle == math.inf
     assert solution.log10_mean_busy_period == pytest.approx(2000 * math.log10(3) - math.log10(2), rel=1e-13)
+    assert solution.log10_share_off == pytest.approx(math.log10(2) - 2001 * math.log10(3), rel=1e-13)
+    assert (solution.share_off, solution.share_starting, solution.share_on) == (0, 0, 1)
+    assert "mean_cycle=8.73936e+953 (too long for a double" in repr(solution)
 
 
 def test_policies_are_values_with_tables():

@@ -11,6 +11,12 @@ from queuetail.models.joining import QueueDependentServers
 from queuetail.models.rate_table import BirthDeath, Rates
 from queuetail.theory import rate_table
 from queuetail.theory.flow import FlowSolution, log_tails
+from queuetail.theory.stepped_wait import NoFormula
+
+_INTERRUPTED = (
+    "A server that leaves sends its customer back to wait, so a wait may come in several pieces, and its distribution "
+    "has no formula here. `mean_wait` is exact, and counts all pieces. With the thresholds 1, 2, 3, … it is known."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -36,7 +42,7 @@ class Averages(NamedTuple):
 
 def solve(model: QueueDependentServers, max_j: int) -> JoiningSolution:
     table = model.rates
-    chain = BirthDeath(table.births.tolist(), table.deaths[1:].tolist(), repeat_last=table.endless)
+    chain = BirthDeath(table.births.tolist(), table.deaths[1:].tolist(), model.servers, table.endless)
     solution, means = rate_table.solve(chain, max_j), averages(table, model.thresholds)
     own: dict[str, Any] = {
         "queue": model,
@@ -46,8 +52,9 @@ def solve(model: QueueDependentServers, max_j: int) -> JoiningSolution:
         "mean_busy_servers": float(means.p_working.sum()),
         "p_working": tuple(means.p_working.tolist()),
         "start_rates": tuple(means.start_rates.tolist()),
-        "_log_wait_exceeds": None,  # later arrivals change a wait, by bringing servers in
     }
+    if model.thresholds != tuple(range(1, model.servers + 1)):
+        own["_log_wait_exceeds"] = NoFormula(_INTERRUPTED)
     return JoiningSolution(**{field.name: getattr(solution, field.name) for field in fields(solution)} | own)
 
 

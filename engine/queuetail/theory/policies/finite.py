@@ -9,7 +9,7 @@ from queuetail.compiled import Floats
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.policies import IDLE, ON, STARTING, FPolicy, NPolicy
 from queuetail.theory.flow import log_tails, no_tail, to_depth
-from queuetail.theory.policies import cycle
+from queuetail.theory.policies import cycle, wait
 from queuetail.theory.policies.passages import log_overtaking, passages
 from queuetail.theory.policies.solution import PolicySolution
 from queuetail.theory.solution import EPSILON
@@ -33,6 +33,7 @@ def solve_n_policy(policy: NPolicy, capacity: int) -> PolicySolution:
         mean_idle_period=policy.threshold / policy.arrival_rate,
         _log_busy_period=log_busy_period,
         _log_blocking=min(float(log_pi[-1]), 0),
+        **wait.with_capacity(policy, log_p[:, :-1] - log_admitted),
         **_levels(log_p),
     )
 

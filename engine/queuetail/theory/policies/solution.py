@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from queuetail import numerals
 from queuetail.compiled import Floats
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.policies import Policy
 from queuetail.theory.flow import FlowSolution, exp_or_infinity
+from queuetail.theory.policies.cycle import log_or_minus_infinity
 from queuetail.theory.solution import LN10
 
 
@@ -84,6 +86,14 @@ class PolicySolution(FlowSolution):
         return math.exp(self._log_busy_period - self._log_cycle)
 
     @property
+    def log10_share_off(self) -> float:
+        return (self._log_off_period - self._log_cycle) / LN10
+
+    @property
+    def log10_share_starting(self) -> float:
+        return (log_or_minus_infinity(self.mean_startup_period) - self._log_cycle) / LN10
+
+    @property
     def utilisation(self) -> float:
         """The share of the time that the server serves."""
         return min(self.mean_busy_servers, 1.0)
@@ -96,10 +106,18 @@ class PolicySolution(FlowSolution):
     def _log_cycle(self) -> float:
         return log_sum(np.array([self._log_off_period, self._log_busy_period]))
 
+    def __repr__(self) -> str:
+        """The cycle comes from its logarithm, so it shows also where `mean_cycle` is infinite."""
+        beyond = " (too long for a double: see log10_mean_cycle)" if self.mean_cycle == math.inf else ""
+        return f"{super().__repr__()[:-1]}, mean_cycle={numerals.from_log10(self.log10_mean_cycle)}{beyond}>"
+
     def columns(self) -> dict[str, Floats]:
         names = ("p_off", "p_starting", "p_on", "log10_p_off", "log10_p_starting", "log10_p_on")
         return super().columns() | {name: getattr(self, name) for name in names}
 
     def summary(self) -> dict[str, object]:
-        names = ("mean_startup_period", "mean_cycle", "log10_mean_cycle", "share_off", "share_starting", "share_on")
+        names = (
+            *("mean_startup_period", "mean_cycle", "log10_mean_cycle"),
+            *("share_off", "log10_share_off", "share_starting", "log10_share_starting", "share_on"),
+        )
         return super().summary() | {name: getattr(self, name) for name in names}

@@ -14,7 +14,7 @@ import numpy as np
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.policies import IDLE, ON, STARTING, NPolicy
 from queuetail.theory import one_server
-from queuetail.theory.policies import cycle
+from queuetail.theory.policies import cycle, wait
 from queuetail.theory.policies.passages import log_overtaking
 from queuetail.theory.policies.solution import PolicySolution
 from queuetail.theory.solution import EPSILON, Tail
@@ -51,6 +51,7 @@ def solve(policy: NPolicy, max_j: int) -> PolicySolution:
         _log_idle=log_p[IDLE, :-1],
         _log_starting=log_p[STARTING, :-1],
         _log_on=log_p[ON, :-1],
+        **wait.without_capacity(policy),
     )
 
 

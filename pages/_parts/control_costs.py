@@ -75,6 +75,8 @@ def _as_settings(queue: Controlled) -> dict[str, str]:
 
 def _about(curve: CostCurve) -> str:
     queue = curve.best.queue
+    if curve.thresholds.size > 1 and curve.total.max() <= curve.best.total * (1 + 1e-9):
+        return "Every threshold costs the same here, to nine digits, so the choice does not matter."
     if isinstance(queue, qt.FPolicy):
         return "A higher F reopens the door sooner: fewer are lost, but more wait, and start-ups come more often."
     if isinstance(queue, qt.NPolicy):

@@ -86,11 +86,16 @@ def _value(solution: AnySolution, name: str, digits: int = 6) -> str:
     return "infinite" if value == math.inf else f"{value:.{digits}g}"
 
 
+def _log10(value: float) -> float:
+    return math.log10(value) if value else -math.inf
+
+
 def about_path(sample: SamplePath) -> str:
+    then = "then" if sample.queue.startup_rate is None else "after the start-up,"
     rule = (
-        "The server is off until N customers are there; after the start-up, it works until the system is empty."
+        f"The server is off until N customers are there; {then} it works until the system is empty."
         if isinstance(sample.queue, qt.NPolicy)
-        else "The door shuts at K and stays shut until only F customers are left; after the start-up, it opens."
+        else f"The door shuts at K and stays shut until only F customers are left; {then} it opens."
     )
     whole = sample.modes[-1] == IDLE != sample.modes[-2]
     return f"{rule} This is one simulated path, {'over four cycles' if whole else 'cut short within a long cycle'}."
@@ -159,13 +164,15 @@ def _means(solution: AnySolution, run: WalkRun | None, unit: str) -> None:
     for name, label in list(_MEANS.items())[: 6 if joining else None]:
         timed = name.endswith(("wait", "sojourn", "period", "cycle"))
         named = units.rate_label(label, unit) if name == "throughput" else units.time_label(label, unit * timed)
-        rows.append((named, getattr(solution, name), _value(solution, name), estimates.get(name)))
+        value = getattr(solution, name)
+        log10 = getattr(solution, f"log10_{name}", _log10(value))
+        rows.append((named, value, log10, _value(solution, name), estimates.get(name)))
     if isinstance(solution, JoiningSolution):
         for name, what in (("p_working", "share of the time at work"), ("start_rates", "start-ups in a unit of time")):
             for i, value in enumerate(getattr(solution, name)):
                 estimate = getattr(run, name)[i] if isinstance(run, JoiningRun) else None
-                rows.append((f"Server {i + 1}: {what}", value, f"{value:.6g}", estimate))
-    labels, values, texts, found = zip(*rows, strict=True)
+                rows.append((f"Server {i + 1}: {what}", value, _log10(value), f"{value:.6g}", estimate))
+    labels, values, logs, texts, found = zip(*rows, strict=True)
     ends = {
         name: np.array([getattr(each, part, math.nan) for each in found])
         for name, part in (("simulated", "value"), ("simulated_low", "low"), ("simulated_high", "high"))
@@ -178,4 +185,6 @@ def _means(solution: AnySolution, run: WalkRun | None, unit: str) -> None:
         height="content" if len(rows) < 20 else "auto",
         column_config={label: st.column_config.NumberColumn(format="%.5g") for label in shown},
     )
-    csv_button(lambda: to_csv({"quantity": np.array(labels), "exact": np.array(values), **ends}), "means")
+    # The CSV writes from its logarithm a value that a double cannot hold.
+    exact = {"exact": np.array(values), "log10_exact": np.array(logs)}
+    csv_button(lambda: to_csv({"quantity": np.array(labels), **exact, **ends}), "means")

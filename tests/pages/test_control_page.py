@@ -69,3 +69,7 @@ def test_a_cycle_too_long_for_a_double_is_still_shown():
     app = opened(arrival_rate="3", capacity="400", log="1")
     solution = qt.solve(qt.NPolicy(3, "erlang(k=3, rate=3)", 2, 400, 2))
     assert headline(app)["Cycle"].endswith(f"e+{int(solution.log10_mean_cycle)}")
+    means = app.session_state["bundle"].files["means.csv"]()
+    assert f"e+{int(solution.log10_mean_cycle)}," in means
+    assert not {"inf", "nan"} & set(means.replace("\n", ",").split(","))
+    assert any("Every threshold costs the same" in caption.value for caption in app.caption)

@@ -42,6 +42,8 @@ def cost(curve: CostCurve, unit: str = "") -> Chart:
     y_title = units.rate_label("Cost", unit) if unit else "Cost per unit of time"
     x_axis = style.titled(x_title, tickformat=",d") | ({"dtick": 1} if x.size <= 12 else {})
     layout = style.axes(x_axis, style.titled(y_title, range=[-0.02 * top, top], exponentformat="power"))
-    prices = "; ".join(f"{part} {labels.listed(tuple(np.ravel(getattr(curve.costs, part))))}" for part in PARTS)
+    prices = "; ".join(
+        f"{_NAMES[part].lower()} {labels.listed(tuple(np.ravel(getattr(curve.costs, part))))}" for part in PARTS
+    )
     parameters = labels.describe(queue, unit, f"costs: {prices}")
     return Chart(go.Figure(traces, layout), f"The cost against {name}", parameters, curve.columns())

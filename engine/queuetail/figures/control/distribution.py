@@ -101,7 +101,8 @@ def _marks(run: Run | None, size: int, axis: LogAxis) -> list[Spec]:
     for mark in marks:
         mark["text"] = [text.partition(", seen")[0] for text in mark["text"]]
         if axis is _PLAIN and mark["marker"]["symbol"].endswith("open"):
-            del mark["error_y"]
+            del mark["error_y"]  # and a ring that is filled shows on a bar too
+            mark["marker"] |= {"symbol": "circle", "color": "white", "line": {"color": style.SIMULATION, "width": 1.5}}
         elif axis is _PLAIN and size <= _MOST_BARS:
             mark["marker"] |= {"line": {"color": "white", "width": 1}}
     return marks
@@ -118,7 +119,9 @@ def _bars(shares: Floats, name: str, colour: str, pattern: str = "") -> Spec:
     # Both ends in full, because that is where a large room has its peaks.
     n = style.shown_levels(shares.size)
     n = np.union1d(n, shares.size - 1 - n)
-    area = {"stackgroup": "all", "fillcolor": colour, "fillpattern": hatch, "line": {"width": 0, "shape": "hvh"}}
+    # The outline shows a peak that is narrower than a pixel.
+    outline = {"width": 1, "color": colour, "shape": "hvh"}
+    area = {"stackgroup": "all", "fillcolor": colour, "fillpattern": hatch, "line": outline}
     return {"x": n, "y": shares[n], "mode": "lines", **area, **common}
 
 

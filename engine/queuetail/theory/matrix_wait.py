@@ -55,7 +55,7 @@ class MatrixWait:
             later, log_later = later / sizes[:, None], log_rows + log_power + np.log(sizes)
             heights = later @ self.end
             good = int(np.append(heights > 0, False).argmin())
-            times.append(step * (len(rows) + np.arange(good)))
+            times.append(step * np.arange(len(rows), len(rows) + good, dtype=float))
             values.append(log_later[:good] + np.log(heights[:good]))
             if good < len(rows) or (len(rows) == _ROWS and self._is_over(later, times[-1][-1], values[-1][-1])):
                 break

@@ -79,7 +79,7 @@ def _sight(queue: Queue, modes: Modes, order: int) -> float:
     rates, vectors = np.linalg.eig(modes.T[:order, :order])
     fitted = (np.exp(np.outer(times, rates)) @ (vectors[0] * np.linalg.solve(vectors, np.eye(order)[0]))).real
     seen = np.log(2 * fitted) > queue.service.log_excess_survival(unit * times)
-    return unit * float(times[min(np.append(seen, False).argmin(), times.size - 1)])
+    return unit * float(times[min(int(np.append(seen, False).argmin()), times.size - 1)])
 
 
 def _missed_by_long_services(queue: Queue, modes: Modes, order: int) -> float:

@@ -19,7 +19,7 @@ def choose_states(modes: Modes, servers: int, count: int) -> Ints:
     weights = modes.weights
     while True:
         states = _cheapest(weights, servers, count)
-        used = int(states.any(axis=0).nonzero()[0].max(initial=-1)) + 1
+        used = int(np.nonzero(states)[1].max(initial=-1)) + 1
         if modes.usable[used]:
             return states[np.argsort(states.sum(axis=1), kind="stable"), :used]
         weights = weights[: np.flatnonzero(modes.usable[:used])[-1]]

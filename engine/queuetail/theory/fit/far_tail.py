@@ -67,7 +67,7 @@ def log_long_services(queue: Queue, waiting: Floats, *, exactly: bool, longer_th
         if exactly:
             term += math.log(held / speed) + law.log_survival(t) - log_excess
         total = np.fmax(total, np.where(t > longer_than, term, -np.inf))
-    return np.maximum(total, -1e300)
+    return np.asarray(np.maximum(total, -1e300))
 
 
 def overlooked(queue: Queue, x: Floats, curve: Floats, sight: float, *, exactly: bool) -> Floats:

@@ -17,10 +17,10 @@ from queuetail.theory.fit.jury import Jury, Verdict
 from queuetail.theory.fit.modes import Modes, Recipe, find_modes
 
 _LIGHT = (
-    Recipe(2.0, 8_192, summed=False, stiffness=0, lateness=0),
-    Recipe(2.6, 2_048, summed=False, stiffness=1, lateness=0),
-    Recipe(2.2, 4_096, summed=True, stiffness=1, lateness=0, damping=0.2),
-    Recipe(3.0, 16_384, summed=False, stiffness=1, lateness=0.25, damping=0.2),
+    Recipe(2.0, 16_384, summed=False, stiffness=0, lateness=0),
+    Recipe(2.6, 6_144, summed=False, stiffness=1, lateness=0),
+    Recipe(2.2, 8_192, summed=True, stiffness=1, lateness=0, damping=0.2),
+    Recipe(3.0, 4_096, summed=False, stiffness=1, lateness=0.25, damping=0.2),
 )
 _HEAVY = (
     Recipe(3.0, 16_384, summed=True, stiffness=1, lateness=0),

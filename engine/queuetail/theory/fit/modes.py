@@ -52,7 +52,7 @@ class Modes:
 
     @property
     def alpha(self) -> Floats:
-        return -self.T[0]
+        return np.asarray(-self.T[0])
 
     @property
     def exits(self) -> Floats:

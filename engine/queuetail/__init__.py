@@ -27,7 +27,7 @@ from queuetail.theory import Solution, solve
 
 if TYPE_CHECKING:
     from queuetail.data.fitting import fit
-    from queuetail.data.reading import read_log
+    from queuetail.data.reading import Ambiguous, read_log
     from queuetail.models.day import Day
     from queuetail.models.gm1 import GM1
     from queuetail.models.joining import QueueDependentServers
@@ -45,13 +45,14 @@ if TYPE_CHECKING:
     from queuetail.simulation.ratio_test import ratio_test
     from queuetail.simulation.thesis_test import thesis_test
     from queuetail.simulation.waits import simulate_waits
-    from queuetail.sweeps import sweep
+    from queuetail.sweeps import read_sweep, sweep
     from queuetail.theory.busy_period import busy_period
 
 __version__ = version("queuetail")
 
 # These load on first use, so that `import queuetail` stays quick.
 _MODULES = {
+    "Ambiguous": "data.reading",
     "BirthDeath": "models.rate_table",
     "ContinuousMarkovChain": "models.markov",
     "Costs": "planning.costs",
@@ -71,6 +72,7 @@ _MODULES = {
     "profit_curve": "planning.profit",
     "ratio_test": "simulation.ratio_test",
     "read_log": "data.reading",
+    "read_sweep": "sweeps",
     "simulate_tail": "simulation.deep",
     "simulate_waits": "simulation.waits",
     "smallest_room": "planning.room",
@@ -81,6 +83,7 @@ _MODULES = {
 
 __all__ = [
     "GM1",
+    "Ambiguous",
     "BirthDeath",
     "ContinuousMarkovChain",
     "Costs",
@@ -119,6 +122,7 @@ __all__ = [
     "profit_curve",
     "ratio_test",
     "read_log",
+    "read_sweep",
     "simulate",
     "simulate_tail",
     "simulate_waits",

@@ -40,7 +40,8 @@ class Form:
         self._refusal: qt.QueueError | None = None
         self._published = False
         self.shared: dict[str, str] = {}  # the part of the link that belongs to the scenario
-        self._texts: dict[str, str] = st.session_state.setdefault(f"{page}.settings", dict(defaults))
+        self._texts = _settings(page)
+        self._texts.update(defaults | self._texts)
         if link := address.incoming():
             self._texts.update(defaults | {name: text for name, text in link.items() if name in defaults})
             st.session_state.time_unit = _linked_unit(link.get("unit", ""))
@@ -214,6 +215,16 @@ class Form:
                 address.complain(
                     f"The link has {quote(name)}, which is not a setting and was ignored. Did you mean {close[0]}?"
                 )
+
+
+def preset_page(page: str, **texts: str) -> None:
+    """Change another page's settings, before going there."""
+    _settings(page).update(texts)
+
+
+def _settings(page: str) -> dict[str, str]:
+    texts: dict[str, str] = st.session_state.setdefault(f"{page}.settings", {})
+    return texts
 
 
 def _linked_unit(text: str) -> str:

@@ -4,6 +4,7 @@ import doctest
 import re
 import shlex
 
+import pandas as pd
 import pytest
 
 import queuetail as qt
@@ -12,7 +13,9 @@ from queuetail import cli, figures, thesis
 from queuetail.laws import LAWS
 from support import ROOT
 
-PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+PAGES = {
+    path.stem: path for path in [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+}
 TEXT = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
 
 
@@ -22,11 +25,24 @@ def test_the_python_examples_print_what_they_show(name):
     assert doctest.testfile(str(PAGES[name]), **options).failed == 0
 
 
-@pytest.mark.parametrize("line", re.findall(r"^queuetail (.*)", TEXT["command"], re.MULTILINE))
+COMMANDS = [
+    line
+    for text in TEXT.values()
+    for line in re.findall(r"^ *queuetail ([a-z]+ (?:[\w.]+ )?--.*)", text.replace("\\\n", ""), re.MULTILINE)
+    if "--scheduler" not in line  # it names the reader's own cluster
+]
+
+
+@pytest.mark.parametrize("line", COMMANDS)
 def test_the_commands_run(line, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    times = pd.date_range("2025-05-01 09:00", periods=60, freq="97s")
+    talk = [f"{20 + 7 * (index % 9)}s" for index in range(60)]
+    pd.DataFrame({"Talk time": talk, "Came": times}).to_csv("calls.csv", index=False)
+    pd.DataFrame({"begun": times, "done": times + pd.to_timedelta(talk)}).to_excel("pumps.xlsx", sheet_name="May")
     assert cli.main(shlex.split(line)) == 0
-    assert "ratio" in capsys.readouterr().out
+    printed = capsys.readouterr().out + "".join(path.read_text() for path in tmp_path.glob("study.csv"))
+    assert {"staff": "servers", "data": "scv"}.get(line.split()[0], "ratio") in printed
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -57,3 +73,11 @@ def test_every_attribute_column_and_link_field_is_described():
         ],
     }
     assert [name for page in names for name in names[page] if f"`{name}`" not in TEXT[page]] == []
+
+
+def test_every_public_name_and_page_is_in_the_manual():
+    manual = "".join(TEXT.values())
+    assert [
+        name for name in qt.__all__ if not re.search(rf"\b{name}\b", manual) and getattr(qt, name) not in LAWS.values()
+    ] == []
+    assert [name for name in PAGES if name != "README" and f"{name}.md)" not in TEXT["README"]] == []

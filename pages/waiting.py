@@ -10,9 +10,7 @@ from _parts.form import Form
 from queuetail import units
 from queuetail.figures import waiting
 from queuetail.planning import targets
-from queuetail.planning.headroom import highest_arrival_rate
-from queuetail.planning.room import check_overflow, smallest_room
-from queuetail.simulation.waits import simulate_waits
+from queuetail.planning.room import check_overflow
 
 
 def call_centre() -> None:
@@ -47,16 +45,13 @@ with messages.refusals(), st.spinner("Solving… The very first start also compi
 script = f"""
 import queuetail as qt
 from queuetail.figures import waiting
-from queuetail.planning.headroom import highest_arrival_rate
-from queuetail.planning.room import smallest_room
-from queuetail.simulation.waits import simulate_waits
 
 queue = qt.Queue(arrival_rate={rate!r}, service={str(law)!r}, servers={queue.servers})
 wait, miss, unit = {wait!r}, {miss!r}, {unit!r}
 staffing = qt.staff(arrival_rate=queue.arrival_rate, service=queue.service, wait=wait, miss=miss)
-highest = highest_arrival_rate(service=queue.service, servers=queue.servers, wait=wait, miss=miss)
+highest = qt.highest_arrival_rate(service=queue.service, servers=queue.servers, wait=wait, miss=miss)
 solution = qt.solve(queue, max_j=queue.servers + 200)
-run = simulate_waits(queue, customers={scenario.customers}, seed={scenario.seed})
+run = qt.simulate_waits(queue, customers={scenario.customers}, seed={scenario.seed})
 
 charts = [waiting.service_level(staffing, unit), waiting.wait_tail(solution, run, (wait, miss), unit)]
 """
@@ -73,8 +68,8 @@ with messages.refusals():
     solution = cached.solve(queue, queue.servers + 200)
 results.wait_headline(solution, wait, unit)
 with progress.background(
-    (simulate_waits, queue, scenario.customers, scenario.seed),
-    lambda report: simulate_waits(queue, scenario.customers, scenario.seed, progress=report),
+    (qt.simulate_waits, queue, scenario.customers, scenario.seed),
+    lambda report: qt.simulate_waits(queue, scenario.customers, scenario.seed, progress=report),
     f"Simulating {scenario.customers:,} customers",
 ) as run:
     tail = waiting.wait_tail(solution, run, (wait, miss), unit)
@@ -84,18 +79,18 @@ with progress.background(
     st.header(f"What {results.servers_text(queue.servers)} can bear", anchor=False)
     with st.container():
         with messages.refusals(), st.spinner("Solving…"):
-            highest = cached.call(highest_arrival_rate, law, queue.servers, wait, miss)
+            highest = cached.call(qt.highest_arrival_rate, law, queue.servers, wait, miss)
         results.headroom(highest, rate, unit)
     with st.container():
         try:
             with st.spinner("Solving…"):
-                room = cached.call(smallest_room, queue, overflow)
+                room = cached.call(qt.smallest_room, queue, overflow)
         except qt.QueueError as refusal:
             messages.note(str(refusal))
         else:
             results.room_headline(room)
             chart_card(waiting.overflow(room, unit), name="overflow", caption=results.about_room(room))
-            script += f"charts.append(waiting.overflow(smallest_room(queue, overflow={overflow!r}), unit))\n"
+            script += f"charts.append(waiting.overflow(qt.smallest_room(queue, overflow={overflow!r}), unit))\n"
     results.method()
     results.levels(staffing)
     exports.show(python=script)

@@ -136,6 +136,7 @@ def overflow(room: Room, unit: str = "") -> Chart:
         answer = places == room.places
         traces.append(_curve(axis, places[answer], logs[answer], name="Fewest places", mode="markers", marker=_ANSWER))
     layout = style.layout(int(places[-1]), axis.layout("P(more than K present)"), "Places K, with those in service")
+    layout["xaxis"]["range"] = places[[0, -1]] + (0.015 * np.ptp(places) + 0.2) * np.array([-1, 1])
     title = "The probability that more than K customers are present"
     return Chart(go.Figure(traces, layout), title, describe(room.queue, unit=unit), columns)
 

@@ -67,8 +67,10 @@ class Room:
 
     def columns(self) -> dict[str, NDArray[Any]]:
         """P(more than K present), for K up to a little past the answer."""
-        last, solved = math.ceil(1.1 * self.places) + 2, self._tail.solved
-        places = np.linspace(0, min(last, solved), _MOST_ROWS)
+        offered, solved = self.queue.offered_load, self._tail.solved
+        first = min(max(math.floor(offered - 5 * math.sqrt(offered)), 0), self.places)  # fewer are hardly ever present
+        last = math.ceil(self.places + 0.1 * (self.places - first)) + 2
+        places = np.linspace(first, min(last, solved), _MOST_ROWS)
         if last > solved:
             places = np.concatenate([places, np.geomspace(solved, last, 12), np.linspace(solved, last, 12)])
         places = np.union1d(places.round().astype(np.int64), [self.places])

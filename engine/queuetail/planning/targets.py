@@ -79,7 +79,8 @@ def verdict(target: float, met: Chance, missed: Chance | None, thing: str) -> tu
         doubts.append(f"one {thing} fewer would do if its probability is {_by(missed.margin(target))} lower")
     if all(side.is_clear_of(target) or (side.exact and side.error < 1e-8) for side in sides):
         return False, f"{source(met)} The target lies on the very edge between two answers."
-    return False, f"{source(met)} The answer could change: {', and '.join(doubts)}."
+    doubtful = next(side for side in sides if not side.is_clear_of(target))
+    return False, f"{source(doubtful)} The answer could change: {', and '.join(doubts)}."
 
 
 def source(chance: Chance) -> str:

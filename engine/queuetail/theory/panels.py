@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from queuetail.compiled import Floats
+from queuetail.compiled import Floats, Ints
 
 TERMS = 14
 NODES = (1 - np.cos(np.linspace(0, math.pi, TERMS))) / 2  # on [0, 1], with both ends
@@ -33,12 +33,13 @@ class Panels(NamedTuple):
     def joined(self, rights: Floats, series: Floats) -> "Panels":
         return Panels(np.append(self.edges, rights), np.vstack([self.series, series]))
 
-    def index(self, t: Floats) -> np.ndarray[tuple[int], np.dtype[np.intp]]:
-        return np.searchsorted(self.edges[1:-1], t)
+    def holding(self, t: Floats) -> Ints:
+        """The panel of each time."""
+        return np.asarray(np.searchsorted(self.edges[1:-1], t), dtype=np.int64)
 
     def at(self, t: Floats) -> Floats:
         """The values at times from 0 to `end`."""
-        i = self.index(t)
+        i = self.holding(t)
         x = 2 * (t - self.edges[i]) / (self.edges[i + 1] - self.edges[i]) - 1
         return np.asarray(chebyshev.chebval(x, self.series[i].T, tensor=False))
 

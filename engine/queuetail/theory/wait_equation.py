@@ -156,7 +156,7 @@ def log_values(parts: Parts, march: March, t: Floats) -> tuple[Floats, Floats]:
     """log X(t) and its error. Past a finished march, X goes on as an exponential or in step with its forcing."""
     end = march.log_x.end
     inside = np.minimum(t, end)
-    values, errors = march.log_x.at(inside), march.errors[march.log_x.index(inside)]
+    values, errors = march.log_x.at(inside), march.errors[march.log_x.holding(inside)]
     if (later := t > end).any():
         with np.errstate(over="ignore", invalid="ignore"):
             if march.excess_change <= march.slope_change * end and not parts.light:

@@ -35,7 +35,7 @@ class Budget:
         law = self._queue.service
         atoms = 0 if law.atoms is None else law.atoms[0].size
         phases = min(law.phases or 0, MAX_PHASES)
-        self.left -= 0.008 + 0.025 * (terms > 256) + 5e-7 * atoms + terms * (1e-6 + 3e-10 * (atoms + 3 * phases**2))
+        self.left -= 0.008 + 0.025 * (terms > 256) + 5e-7 * atoms + terms * (1e-6 + 1.3e-10 * (atoms + 7 * phases**2))
 
     def pay_for_attempt(self, states: int, reductions: int | None) -> None:
         """`reductions` is None for an attempt that failed."""

@@ -21,14 +21,14 @@ def standard_errors(run, exact):
     return 2 * np.abs(run.log10_pi - exact.log10_pi)[j] / (run.log10_pi - run.log10_pi_low)[j]
 
 
-@pytest.mark.parametrize(("case", "log10_pi"), [(1, -30.7), (7, -88.5), (10, -159.1)])
-def test_the_default_effort_finds_level_200_within_3_percent(case, log10_pi):
+@pytest.mark.parametrize(("case", "size"), [(1, "2e-31"), (7, "3e-89"), (10, "8e-160")])
+def test_the_default_effort_finds_level_200_within_3_percent(case, size):
     queue = thesis.CASES[case]
     run, exact = qt.simulate_tail(queue, seed=1), qt.solve(queue)
     assert run.warning is None
     assert run.pi_reliable.all()
     assert run.ratio_reliable.all()
-    assert run.log10_pi[200] == pytest.approx(log10_pi, abs=0.1)
+    assert f"{run.pi[200]:.0e}" == size
     assert_allclose(run.pi[200], exact.pi[200], rtol=0.03)
     assert run.pi_high[200] / run.pi[200] < 1.03
     if queue.servers > 1:  # the two curves cross below j = 10
@@ -72,6 +72,7 @@ def test_a_wrong_tilt_leaves_no_bias(case, error):
     [
         (thesis.CASES[7], 30, 2.2, "not reliable"),
         (at_load("deterministic(value=1)", 0.3, 50), 100, None, "outweigh all the others"),
+        (at_load("deterministic(value=1)", 0.3, 8), 30, None, "outweigh all the others"),
         (thesis.CASES[1], 100_000, None, "an effort of about"),
         (at_load("exponential(rate=1)", 0.5, 1000), 200, None, "raise max_j"),
         (at_load("exponential(rate=1)", 1 - 1e-9), 200, None, "too short for its load"),

@@ -75,6 +75,8 @@ def ratio_test(run: Run | TailRun, expected: Solution | ArrayLike, start: int | 
     curve = np.full(run.ratio.size, numerals.positive("The limit", expected)) if is_limit else _checked_curve(expected)
     j = np.flatnonzero(run.ratio_reliable[: curve.size])
     j = j[run.ratio_high[j] <= _WIDEST_FACTOR * run.ratio[j]]
+    onward = tallies[:, j + 1].astype(float)
+    j = j[onward.std(axis=0) <= onward.mean(axis=0)]  # so is a level that a few batches hold most of
     if start is not None:
         j = j[j >= numerals.whole("The first level", start, 0, limits.MAX_J)]
     elif is_limit:

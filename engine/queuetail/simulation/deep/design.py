@@ -48,8 +48,8 @@ class Design:
         spare = self.customers - self._plain if self._plain >= needed else 0
 
         self._memoryless = queue.service.phases == 1
-        # The log of the number of tilted runs that are worth one of equal weight.
-        self.spread = 0.0 if self._memoryless else (s - 1) * self.pieces.entry_spread + s * self.pieces.weight_spread
+        # The log of the number of tilted runs that are worth one of equal weight, and the same of their starts.
+        self.spread, entry_spread = (0.0, 0.0) if self._memoryless else self._spreads()
         self.settings, self.levels = np.zeros(walks.SETTINGS), np.zeros((top + 1, 4))
         self.settings[[walks.ARRIVAL_RATE, walks.TILTED_RATE, walks.LOG_C]] = offered, offered + s * theta, self._log_c
         self.log_factor = np.zeros(top + 1)  # by how much each level's tally is magnified
@@ -57,14 +57,17 @@ class Design:
 
         guess = self._log_guess(max(math.log(queue.load), -self._log_c))
         last_idle = min(s - 1, top)
-        far = last_idle > offered and guess[last_idle] < guess.max() - math.log(50)
+        floor, climb_costs, climb_needs = self._climbs(guess)
+        starts = self._plain * math.exp(guess[last_idle]) * self._escaping
+        starts_needed = _FEWEST_PATHS * math.exp(min(entry_spread, 600)) if top >= s else 0
+        far = last_idle > floor and (guess[last_idle] < guess.max() - math.log(50) or starts < starts_needed)
         budget = spare / 2 if far else spare
         costs, paths = self._tilted_runs(budget)
-        floor, climb_costs, climb_needs = self._climbs(guess)
-        self.shortfall = _FEWEST_PATHS / max(float(paths[-1]), 1e-300) if paths.size else 0.0  # of the effort
-        if far:
-            self.shortfall = max(self.shortfall, climb_needs[last_idle] / max(budget, 1))
-        depth = 0 if far and climb_needs[last_idle] > spare else int((paths >= _FEWEST_PATHS).sum())
+        # By what factor the effort falls short of getting to s, and of getting to max_j.
+        barrier = starts_needed / max(starts + far * budget / climb_costs[last_idle], 1e-9)
+        barrier = max(barrier, far * climb_needs[last_idle] / max(spare, 1))
+        self.shortfall = max(barrier, _FEWEST_PATHS / max(float(paths[-1]), 1e-300) if paths.size else 0)
+        depth = int((paths >= _FEWEST_PATHS).sum()) if barrier <= 1 else 0
         ceiling = last_idle if depth else min(int((climb_needs <= spare).sum()) - 1, s + _LONGEST_CLIMB)
         if spare and (far or not depth) and ceiling > floor:
             self._add_climbs(guess, floor, ceiling, (budget if depth else spare) / climb_costs[ceiling])
@@ -74,17 +77,32 @@ class Design:
         self.trusted = np.ones(top + 1, bool)  # False where the tilted runs are known to miss what matters
         if depth:
             first = self.pieces.first_spreads(offered + s * theta, paths.size)
-            even_paths = np.log(paths[depth - 1]) + self.spread - first
+            even_paths = np.log(paths[depth - 1]) + self.pieces.weight_spread - first
             self.trusted[s : s + first.size] = even_paths >= math.log(_FEWEST_PATHS)
             launches = budget / self._plain / costs[depth - 1] / math.exp(guess[s - 1] + self.log_factor[s - 1])
             log_paths = self._add_tilted_runs(launches, depth) + math.log(paths[depth - 1])
             log_samples[s:] = self._blend(log_samples[s:], log_paths)
         self.samples = np.exp(np.minimum(log_samples, 700))
 
+    def _spreads(self) -> tuple[float, float]:
+        """The servers' ages are not independent, so the weights are more uneven than each server's share suggests.
+
+        Services of one length keep the pattern of ages that they start with, and each level needs its own rare ones.
+        """
+        law, others, pieces = self._queue.service, self._queue.servers - 1, self.pieces
+        persistence = 1 if law.atoms else math.exp(-5 * law.scv)
+        further = (1.3 + 0.4 * persistence) * others * (pieces.entry_spread + pieces.weight_spread)
+        return pieces.weight_spread + further, (1 + 2.2 * persistence) * others * pieces.entry_spread
+
     @property
     def _escaping(self) -> float:
         """About this share of the tilted runs get away from the idle servers."""
         return -math.expm1(-self._log_c)
+
+    @property
+    def _grace(self) -> float:
+        """Levels that a tilted run may pass unthinned: when many services are old, it falls back so far at once."""
+        return min((self.spread + 4 * math.sqrt(max(self.spread, 0))) / self._log_c, 2 * self._queue.servers)
 
     def _log_guess(self, slope: float) -> Floats:
         """log π_j of M/M/s, but with the given slope above s."""
@@ -104,7 +122,7 @@ class Design:
         queue, kept = self._queue, self._kept()
         visits = 1 + queue.load * (2 / (1 + queue.service.scv) - 1)
         weighing = 1 if self._memoryless else 1 + min(queue.servers - 1, _MOST_LOOKED_AT) / 14
-        costs = visits * weighing * (np.cumsum(kept) + kept * 2 / self._log_c) + queue.servers
+        costs = visits * weighing * (np.cumsum(kept) + kept * (2 / self._log_c + self._grace)) + queue.servers
         # Under a wrong tilt each departure changes the weight, and their number varies more with every level.
         back = math.exp(-self._log_c)
         scatter = (self.pieces.log_mgf - self._log_c) ** 2 * back * (1 + back) / self._escaping**3
@@ -144,9 +162,9 @@ class Design:
         """Returns the log of the number of runs that get to each level from s on, over those that get `depth` up."""
         s, kept, margin = self._queue.servers, self._kept(), self._log_c / 2
         # A run comes back from m levels up with a chance of c^−m, so thinning by c^(−m/2) adds little variance.
-        thinning = np.maximum(np.arange(1, kept.size + 1) - depth, 0) * margin - np.log(kept)
+        thinning = np.maximum(np.arange(1, kept.size + 1) - depth - self._grace, 0) * margin - np.log(kept)
         self.levels[s:, walks.THINNING] = thinning
-        self.settings[[walks.LAUNCHES, walks.MARGIN]] = launches, margin
+        self.settings[[walks.LAUNCHES, walks.MARGIN, walks.GRACE]] = launches, margin, self._grace
         self.settings[walks.LOG_ENTRY] = (s - 1) * self.pieces.log_entry
         self.settings[walks.LOG_SCALE] = -s * self.pieces.log_weight
         self.settings[walks.LOOK] = 0 if self._memoryless else min(_MOST_LOOKED_AT / s, 1)

@@ -26,7 +26,7 @@ FINISH, START, GAIN = range(3)  # a busy server; the gain is the log likelihood 
 # For each level: the log of its importance to a climb, a climb's arrival rate there and the log of λ over that,
 # and minus the log of the chance that a tilted run is allowed to get there.
 IMPORTANCE, CLIMB_RATE, CLIMB_RATIO, THINNING = range(4)
-SETTINGS = 10
+SETTINGS = 11
 (
     ARRIVAL_RATE,
     FLOOR,  # an arrival that finds this level starts climbs
@@ -38,6 +38,7 @@ SETTINGS = 10
     LOG_SCALE,  # added to the log of every tilted weight, to keep it near 1
     LOOK,  # the share of its arrivals that a tilted run weighs; 0 for all, where φ is always 0
     MARGIN,  # the thinning for each level above the last
+    GRACE,  # but for so many
 ) = range(SETTINGS)
 LEVEL, WORK, ALLOWED = range(3)  # a stream's state: the plain run's level, and its customers so far and at most
 SEEN, WEIGHT, COPIES, FRAME = range(4)  # a split that waits: these three, then the starts of its services
@@ -152,7 +153,7 @@ def _tilted_run(
             break
         if level > record:
             record = level
-            thinning = levels[min(level, top), THINNING] + max(level - top, 0) * settings[MARGIN]
+            thinning = levels[min(level, top), THINNING] + max(level - top - settings[GRACE], 0.0) * settings[MARGIN]
             if thinning > patience:
                 break
         if 0 < look < 1 and left % _SPELL == 0:

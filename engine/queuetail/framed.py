@@ -1,9 +1,9 @@
-"""A result that is a table."""
+"""Results that are a table."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from queuetail.tables import Columns
+from queuetail.tables import Columns, with_levels
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,6 +15,27 @@ class Framed(ABC):
         """The arrays, under their names."""
 
     def to_frame(self) -> "pd.DataFrame":
-        import pandas as pd  # half a second, which only this needs
+        """One row for each entry of the `columns`."""
+        return _frame(dict(self.columns()))
 
-        return pd.DataFrame(dict(self.columns()))
+
+class FramedByLevel(Framed):
+    def to_frame(self) -> "pd.DataFrame":
+        """One row for each j."""
+        return _frame(dict(with_levels(self.columns())))
+
+
+class FramedRow(ABC):
+    @abstractmethod
+    def summary(self) -> dict[str, object]:
+        """The facts, under their names."""
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row."""
+        return _frame([self.summary()])
+
+
+def _frame(data: dict[str, Any] | list[dict[str, object]]) -> "pd.DataFrame":
+    import pandas as pd  # half a second, which only this needs
+
+    return pd.DataFrame(data)

@@ -60,7 +60,9 @@ def many_days(run: DayRun, steady: SteadyState, unit: str) -> None:
         (units.time_label("Overtime", unit), run.mean_overtime, _OVERTIME),
     )
     rows = [(label, _amount(estimate.value), meaning) for label, estimate, meaning in estimates]
-    rows.append(("Steady wait", limit, "The mean wait in the steady state, as on a day without end."))
+    rows.append(
+        (units.time_label("Steady wait", unit), limit, "The mean wait in the steady state, as on a day without end.")
+    )
     summary.numbers(rows, key="_days")
     wait, used, overtime = (_interval(estimate) for _, estimate, _ in estimates)
     st.caption(f"95% intervals: the wait, {wait}; utilisation, {used}; overtime, {overtime}.")
@@ -136,6 +138,6 @@ def _amount(value: float) -> str:
 
 
 def _interval(estimate: Estimate) -> str:
-    if math.isnan(estimate.low):
+    if math.isnan(estimate.high):
         return "none, since it was 0 on every day"
     return f"{estimate.low:.4g} to {estimate.high:.4g}{'' if estimate.reliable else ' (rough)'}"

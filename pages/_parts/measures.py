@@ -9,7 +9,8 @@ import queuetail as qt
 from _parts import summary
 from _parts.chart_card import csv_button
 from queuetail import numerals, tables, units
-from queuetail.simulation.timed_run import Estimate, TimedRun
+from queuetail.simulation.estimate import Estimate
+from queuetail.simulation.timed_run import TimedRun
 from queuetail.theory.busy_period import BusyPeriod
 
 # Each measure's attribute, its name, and whether it is a time, a rate or neither.

@@ -8,24 +8,21 @@ is subtracted, so the optimum is right even where the profit is flat to every di
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from queuetail import limits, numerals
 from queuetail.compiled import Floats
 from queuetail.errors import QueueError
+from queuetail.framed import Framed
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.queue import check_capacity
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _POINTS = 240
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ProfitCurve:
+class ProfitCurve(Framed):
     """Money in a unit of time, for each of `service_rate`. The best rate is 0 if no rate makes a profit."""
 
     arrival_rate: float
@@ -54,12 +51,6 @@ class ProfitCurve:
     def columns(self) -> dict[str, Floats]:
         """The arrays, under their names."""
         return {name: getattr(self, name) for name in ("service_rate", "income", "cost", "profit")}
-
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each service rate."""
-        import pandas as pd  # half a second, which only this needs
-
-        return pd.DataFrame(self.columns())
 
     def __repr__(self) -> str:
         return (

@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,14 +12,12 @@ from numpy.typing import NDArray
 from queuetail import numerals
 from queuetail.compiled import Floats, Ints
 from queuetail.errors import QueueError, quote
+from queuetail.framed import Framed
 from queuetail.models.day import Day
 from queuetail.simulation.day_stream import BUSY, CUSTOMERS, END, LONGEST, WAIT, Stream
 from queuetail.simulation.estimate import Estimate
 from queuetail.simulation.streams import Plan, check_seed
 from queuetail.simulation.threads import Progress, check_workers, run_batches
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_DAYS = 5_000_000
 MAX_CUSTOMERS = 10**11
@@ -28,7 +26,7 @@ MEANS = ("mean_wait", "utilisation", "mean_overtime")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class OneDay:
+class OneDay(Framed):
     """Every customer of one day, in the order of arrival."""
 
     day: Day
@@ -47,12 +45,6 @@ class OneDay:
         customer = np.arange(1, self.waits.size + 1)
         return {"customer": customer, "arrival": self.arrivals, "wait": self.waits, "service": self.services}
 
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each customer."""
-        import pandas as pd  # half a second, which only this needs
-
-        return pd.DataFrame(self.columns())
-
     def __repr__(self) -> str:
         return (
             f"<One day of {self.day!r}: seed={self.seed}, {self.waits.size:,} customers, "
@@ -61,7 +53,7 @@ class OneDay:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DayRun:
+class DayRun(Framed):
     """Independent days. Arrays are indexed by day, and each estimate is the mean over days of the day's own figure."""
 
     day: Day
@@ -92,8 +84,7 @@ class DayRun:
 
     @property
     def utilisation(self) -> Estimate:
-        estimate = Estimate.of(self.utilisations, np.ones(self.days))
-        return estimate._replace(high=float(np.minimum(estimate.high, 1)))
+        return Estimate.of(self.utilisations, np.ones(self.days), most=1)
 
     @property
     def mean_overtime(self) -> Estimate:
@@ -112,12 +103,6 @@ class DayRun:
         """All that is not an array, under its name."""
         means = {label: value for name in MEANS for label, value in getattr(self, name).flat(name).items()}
         return {"load": self.day.load, "days": self.days, "customers": self.customers, "seed": self.seed} | means
-
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each day."""
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
 
     def __repr__(self) -> str:
         return (

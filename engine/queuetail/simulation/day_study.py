@@ -2,20 +2,18 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from queuetail import grids, numerals
+from queuetail.framed import Framed
 from queuetail.laws import Law, parse_law
 from queuetail.models import check_arrival_rate
 from queuetail.models.day import Day
 from queuetail.simulation.day import simulate_each
 from queuetail.simulation.threads import Progress
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_ARRIVAL_RATES = 500
 MAX_SERVICE_RATES = 6
@@ -60,7 +58,7 @@ class Grid:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study:
+class Study(Framed):
     grid: Grid
     days: int
     seed: int
@@ -70,12 +68,6 @@ class Study:
     def columns(self) -> dict[str, NDArray[Any]]:
         """One entry for each of the grid's models."""
         return dict(self._columns)
-
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each service rate and arrival rate."""
-        import pandas as pd  # half a second, which only this needs
-
-        return pd.DataFrame(self._columns)
 
     def __repr__(self) -> str:
         return (

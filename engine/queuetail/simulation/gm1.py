@@ -3,22 +3,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from queuetail.compiled import Bools, Floats, Ints
+from queuetail.framed import FramedByLevel
 from queuetail.models.gm1 import GM1
 from queuetail.simulation import intervals
 from queuetail.simulation.estimate import Estimate
 from queuetail.simulation.gm1_stream import AGE, AREA, FOUND, MARKS, SOJOURN, WAIT, Stream, Tally
 from queuetail.simulation.streams import BATCHES, HIGHEST_LEVEL, Plan, round_up
 from queuetail.simulation.threads import Progress, run_batches
-from queuetail.tables import with_levels
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MEMORIES_A_BATCH = 5
 MEANS = ("p_wait", "mean_in_system", "mean_found", "mean_wait", "mean_sojourn", "mean_busy_period", "mean_idle_period")
@@ -30,7 +27,7 @@ def simulate(queue: GM1, customers: int, seed: int, workers: int, progress: Prog
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GM1Run:
+class GM1Run(FramedByLevel):
     """A simulation of G/M/1, with 95% intervals. `counts` and the π are indexed by j, up to the highest level seen."""
 
     queue: GM1
@@ -68,12 +65,6 @@ class GM1Run:
         means = {label: value for name in MEANS for label, value in getattr(self, name).flat(name).items()}
         return {"load": self.queue.load} | facts | means
 
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each j."""
-        import pandas as pd  # half a second, which only this needs
-
-        return pd.DataFrame(dict(with_levels(self.columns())))
-
     def __repr__(self) -> str:
         return (
             f"<Run of {self.queue!r}: {self.customers:,} customers, seed={self.seed}, "
@@ -110,14 +101,13 @@ def _gather(queue: GM1, seed: int, tallies: list[Tally]) -> GM1Run:
         clock = _shares(intervals.quotient(held[:, levels], spans[:, None]), by_clock)
         arrivals = _shares(intervals.probabilities(found[:, levels], sizes), by_count)
         sojourns = _shares(intervals.quotient(longer, sizes[:, None]), by_count)
-    p_wait = Estimate.of(sizes - starts, sizes, by_count)
     return GM1Run(
         *(queue, customers, seed, warning, found[:, levels].sum(axis=0), int(found[:, levels.stop :].sum())),
         *clock,
         *arrivals,
         sojourn_times=MARKS[: longer.shape[1]] * mean_service,
         sojourn_exceeds=sojourns,
-        p_wait=p_wait._replace(high=float(np.minimum(p_wait.high, 1))),
+        p_wait=Estimate.of(sizes - starts, sizes, by_count, most=1),
         mean_in_system=Estimate.of(sums[:, AREA] * mean_service, spans, by_clock),
         mean_found=Estimate.of(sums[:, FOUND], sizes, by_count),
         mean_wait=Estimate.of(sums[:, WAIT] * mean_service, sizes, by_count),

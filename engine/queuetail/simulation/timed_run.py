@@ -1,8 +1,7 @@
 """What `simulate` returns for a queue that is not plain, and for a birth–death chain."""
 
 import math
-from dataclasses import dataclass, fields
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,37 +9,19 @@ from queuetail.compiled import Floats, Ints
 from queuetail.models.queue import Queue
 from queuetail.models.rate_table import BirthDeath
 from queuetail.simulation import events, intervals
-from queuetail.simulation.run import Run
-from queuetail.simulation.streams import BATCHES, HIGHEST_LEVEL
+from queuetail.simulation.estimate import NEVER
+from queuetail.simulation.estimate import Estimate as Estimate
+from queuetail.simulation.measured_run import MeasuredRun, doubt
+from queuetail.simulation.streams import HIGHEST_LEVEL
 from queuetail.simulation.timed_stream import Rules, Tally
-
-_MEMORIES_A_BATCH = 5
-
-
-class Estimate(NamedTuple):
-    """A number with its 95% interval. What was never seen is 0 or NaN, and has no upper end."""
-
-    value: float
-    low: float
-    high: float
-    reliable: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class TimedRun(Run):
-    """A run in which `pi` is the share of the time, as in a solution. `counts` are still of departures.
+class TimedRun(MeasuredRun):
+    """`pi` is the share of the time, as in a solution. `counts` are still of departures."""
 
-    Each `Estimate` has the name of the solution's attribute that it estimates.
-    """
-
-    blocking: Estimate
-    throughput: Estimate
     utilisation: Estimate
     p_wait: Estimate
-    mean_in_system: Estimate
-    mean_in_queue: Estimate
-    mean_wait: Estimate
-    mean_sojourn: Estimate
     mean_idle_period: Estimate
     mean_busy_period: Estimate
     served_in_busy_period: Estimate
@@ -69,7 +50,7 @@ class TimedRun(Run):
             ratio.reliable[-1] = False
         wait_times, wait_exceeds = _exceeding(tallies, events.WAITS, events.STARTED)
         busy_times, busy_exceeds = _exceeding(tallies, events.BUSY_PERIODS, events.EMPTIED)
-        warning = _warning(memory, customers)
+        warning = doubt(memory, customers)
         if warning:
             pi.reliable[:] = ratio.reliable[:] = wait_exceeds.reliable[:] = busy_exceeds.reliable[:] = False
         return cls(
@@ -81,20 +62,6 @@ class TimedRun(Run):
             busy_times=busy_times * rules.unit,
             busy_exceeds=busy_exceeds,
         )
-
-    def estimates(self) -> dict[str, Estimate]:
-        """Each number that has an interval, under its name."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {name: value for name, value in values.items() if isinstance(value, Estimate)}
-
-    def summary(self) -> dict[str, object]:
-        facts: dict[str, object] = {"load": self.queue.load} if isinstance(self.queue, Queue) else {}
-        facts |= {
-            name: getattr(self, name) for name in ("customers", "seed", "beyond", "unseen_high", "warning", "shortfall")
-        }
-        for name, (value, low, high, _) in self.estimates().items():
-            facts |= {name: value, f"{name}_low": low, f"{name}_high": high}
-        return facts
 
     def __repr__(self) -> str:
         return f"{super().__repr__()[:-1]}, blocking={self.blocking.value:.4g}, mean_wait={self.mean_wait.value:.4g}>"
@@ -111,11 +78,7 @@ def _estimates(rules: Rules, tallies: list[Tally], times: Floats, *, trusted: bo
     lost = times[:, births.size - 1 :].sum(axis=1) * (0.0 if endless else births[-1] * rules.unit)
 
     def estimate(above: Floats, below: Floats, scale: float = 1.0, most: float = math.inf) -> Estimate:
-        value, low, high, reliable = (column[0] for column in intervals.quotient(above[:, None], below[:, None]))
-        low, high = (0.0, math.nan) if value == 0 else (low, np.minimum(high, most))
-        # A share whose opposite was never seen has no scatter, and so no interval to trust.
-        sound = trusted and bool(reliable) and bool(value < most * (1 - 1e-12))
-        return Estimate(float(value) * scale, float(low) * scale, float(high) * scale, sound)
+        return Estimate.of(above, below, trusted, most).scaled(scale)
 
     estimates = {
         "blocking": estimate(lost, lost + served, most=1),
@@ -133,7 +96,7 @@ def _estimates(rules: Rules, tallies: list[Tally], times: Floats, *, trusted: bo
     impossible = ["blocking"] if endless or births[-1] == 0 else []
     if not endless and births.size - 1 <= servers:
         impossible += ["p_wait", "mean_in_queue", "mean_wait"]
-    return estimates | dict.fromkeys(impossible, Estimate(0.0, 0.0, 0.0, reliable=True))
+    return estimates | dict.fromkeys(impossible, NEVER)
 
 
 def _exceeding(tallies: list[Tally], row: int, among: int) -> tuple[Floats, intervals.Estimates]:
@@ -145,20 +108,3 @@ def _exceeding(tallies: list[Tally], row: int, among: int) -> tuple[Floats, inte
     totals = np.array([[tally.sums[among]] for tally in tallies])
     value, low, high, reliable = intervals.quotient(longer[:, kept], totals)
     return np.append(0.0, events.EDGES)[kept], intervals.Estimates(value, low, np.minimum(high, 1), reliable)
-
-
-def _warning(memory: float, customers: int) -> str | None:
-    needed = BATCHES * _MEMORIES_A_BATCH * memory
-    if needed == math.inf:
-        return (
-            "A service time has infinite variance, so a few rare long services rule any average. "
-            "The intervals are too narrow, however long the run."
-        )
-    if customers >= needed:
-        return None
-    unit = 10 ** (math.floor(math.log10(needed)) - 1)
-    about = f"{math.ceil(needed / unit) * unit:,}" if needed < 1e15 else f"{needed:.0e}"
-    return (
-        "This run is too short for a system that changes so slowly, so its intervals cannot be trusted. "
-        f"It needs about {about} customers, and has {customers:,}."
-    )

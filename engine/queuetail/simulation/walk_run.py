@@ -1,45 +1,21 @@
 """What `simulate` returns for any controlled queue."""
 
 import math
-from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
 from queuetail.compiled import Floats, Ints
 from queuetail.simulation import intervals
-from queuetail.simulation.run import Run
+from queuetail.simulation.estimate import NEVER as NEVER
+from queuetail.simulation.estimate import Estimate
+from queuetail.simulation.measured_run import MeasuredRun, doubt
 from queuetail.simulation.streams import HIGHEST_LEVEL
-from queuetail.simulation.timed_run import Estimate, _warning
 from queuetail.simulation.walk import Tally, stacked
 
-NEVER = Estimate(0.0, 0.0, 0.0, reliable=True)  # of what the rules do not allow
 
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class WalkRun(Run):
-    """`customers` were admitted, and `counts[n]` of them found n there. `pi` is the share of the time.
-
-    Each `Estimate` has the name of the solution's attribute that it estimates.
-    """
-
-    blocking: Estimate
-    throughput: Estimate
-    mean_in_system: Estimate
-    mean_in_queue: Estimate
-    mean_wait: Estimate
-    mean_sojourn: Estimate
-
-    def estimates(self) -> dict[str, Estimate]:
-        """Each number that has an interval, under its name."""
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {name: value for name, value in values.items() if isinstance(value, Estimate)}
-
-    def summary(self) -> dict[str, object]:
-        facts = super().summary()
-        for name, (value, low, high, _) in self.estimates().items():
-            facts |= {name: value, f"{name}_low": low, f"{name}_high": high}
-        return facts
+class WalkRun(MeasuredRun):
+    """`customers` were admitted, and `counts[n]` of them found n there."""
 
 
 class Batches:
@@ -50,7 +26,7 @@ class Batches:
         self._capacity, self._overflowed = capacity, seen > HIGHEST_LEVEL + 1
         self.tally = stacked(tallies, width=min(seen + 1, HIGHEST_LEVEL + 2))  # a column more, for the last ratio
         self.admitted, self.time = self.tally.counts.sum(axis=1), self.tally.mode_times.sum(axis=1)
-        self.warning = _warning(memory, int(self.admitted.sum()))
+        self.warning = doubt(memory, int(self.admitted.sum()))
         # In this unit a typical stay lasts for 1, which the bound on a level that was not seen relies on.
         self._unit = float(self.time.sum() / (2 * self.admitted.sum())) or 1.0
 
@@ -60,9 +36,7 @@ class Batches:
         return self._named(name, intervals.probabilities(stays, sizes))  # type: ignore[arg-type]
 
     def estimate(self, above: Floats | Ints, below: Floats | Ints, most: float = math.inf) -> Estimate:
-        value, low, high, reliable = (column[0] for column in intervals.quotient(above[:, None], below[:, None]))
-        low, high = (0.0, math.nan) if value == 0 else (low, np.minimum(high, most))
-        return Estimate(float(value), float(low), float(high), bool(reliable) and not self.warning)
+        return Estimate.of(above, below, not self.warning, most)
 
     def common_fields(self) -> dict[str, Any]:
         """Those of `WalkRun`, but for the model and the seed."""

@@ -10,12 +10,12 @@ and likewise for the number served. In a birth–death chain, E[B²] = 2 Σ_(n�
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from queuetail import numerals
 from queuetail.compiled import Floats
+from queuetail.framed import FramedRow
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.queue import NoFormulaError, Queue, check_queue
 from queuetail.models.rate_table import BirthDeath, Rates
@@ -27,9 +27,6 @@ from queuetail.theory.solution import LN10, Number, Numbers
 from queuetail.theory.stepped_wait import NoFormula
 from queuetail.theory.wait_queries import check_times
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _NO_LAW = NoFormula(
     "The distribution of the busy period has a formula here only for one server with phase-type service, or with "
     "gamma or deterministic service in a plain queue. Its mean is exact; for the rest, simulate the queue."
@@ -37,7 +34,7 @@ _NO_LAW = NoFormula(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class BusyPeriod:
+class BusyPeriod(FramedRow):
     """Its length, and how many it serves. A variance is None where it has no formula here, and may be infinite."""
 
     log10_mean: float
@@ -73,12 +70,6 @@ class BusyPeriod:
     def summary(self) -> dict[str, object]:
         names = ("mean", "log10_mean", "variance", "sd", "mean_served", "variance_served", "mean_idle")
         return {name: getattr(self, name) for name in names}
-
-    def to_frame(self) -> "pd.DataFrame":
-        """One row."""
-        import pandas as pd  # half a second, which only this needs
-
-        return pd.DataFrame([self.summary()])
 
     def __repr__(self) -> str:
         sd = "" if self.sd is None else f", sd={self.sd:.6g}"

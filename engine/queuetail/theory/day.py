@@ -3,24 +3,21 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from queuetail import limits
+from queuetail.framed import FramedRow
 from queuetail.models import Queue
 from queuetail.models.day import Day
 from queuetail.theory import plain
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # A study solves hundreds of queues, so each must take milliseconds.
 _MOST_QUICK_STATES = 60
 
 
 @dataclass(frozen=True, repr=False)
-class SteadyState:
+class SteadyState(FramedRow):
     """The limit of a day without end, for contrast with the day. It is not the day's own mean."""
 
     day: Day
@@ -44,12 +41,6 @@ class SteadyState:
     def summary(self) -> dict[str, object]:
         names = ("stable", "steady_mean_wait", "steady_utilisation", "wait_growth", "method", "exact")
         return {"load": self.day.load} | {name: getattr(self, name) for name in names}
-
-    def to_frame(self) -> "pd.DataFrame":
-        """One row."""
-        import pandas as pd  # half a second, which only this needs
-
-        return pd.DataFrame([self.summary()])
 
     def __repr__(self) -> str:
         return (

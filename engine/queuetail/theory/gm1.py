@@ -6,21 +6,18 @@ in the system is exponential with rate μ(1 − β).
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from queuetail import numerals
 from queuetail.compiled import Floats
+from queuetail.framed import FramedByLevel
 from queuetail.models.gm1 import GM1
-from queuetail.tables import with_levels
 from queuetail.theory.gm1_root import Root, find_root
 from queuetail.theory.laplace import log_laplace
 from queuetail.theory.solution import EPSILON, LN10
 from queuetail.theory.wait_queries import check_times
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def solve(queue: GM1, max_j: int) -> "GM1Solution":
@@ -28,7 +25,7 @@ def solve(queue: GM1, max_j: int) -> "GM1Solution":
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GM1Solution:
+class GM1Solution(FramedByLevel):
     """The long run of G/M/1. Arrays are indexed by j, from 0 to max_j."""
 
     queue: GM1
@@ -168,12 +165,6 @@ class GM1Solution:
         if self._root.delta < 1e-3:
             return f"1 − {self._root.delta:.{max(digits - 2, 1)}g}"
         return numerals.from_log10(self.log10_beta, digits) if self.log10_beta > -1e9 else "below 1e-1000000000"
-
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each j."""
-        import pandas as pd  # half a second, which only this needs
-
-        return pd.DataFrame(dict(with_levels(self.columns())))
 
     def __repr__(self) -> str:
         return (

@@ -1,10 +1,14 @@
-"""How often the 95% intervals of G/M/1 and of a finite day cover the truth, over 400 seeds.
+"""How often the 95% intervals of the classroom's models cover the truth, over 400 seeds.
 
 For G/M/1 the truth is the exact solution, and an interval counts where it is marked reliable. For a day it is the
 mean of 200,000 further days. Ten days are never marked reliable, so they have no target.
+
+The slowly changing systems are run for about as short a time as their warnings allow. For overloaded M/D/s/K the
+truth is the mean of the runs, and for the random walk it is the uniform law.
 """
 
 from collections.abc import Iterator, Sequence
+from typing import cast
 
 import numpy as np
 
@@ -13,6 +17,7 @@ from measure import Row, report
 from queuetail.simulation import gm1
 from queuetail.simulation.day import simulate_days
 from queuetail.simulation.estimate import Estimate
+from queuetail.simulation.timed_run import TimedRun
 
 _SEEDS = range(400)
 _LOW, _HIGH = 0.92, 0.98
@@ -23,7 +28,7 @@ def run() -> bool:
     return report(
         f"Intervals that cover the truth. Target: {_LOW:.0%} to {_HIGH:.0%}.",
         ("model", "of", "cover"),
-        (row for rows in (_gm1_rows(), _day_rows()) for row in rows),
+        (row for rows in (_gm1_rows(), _day_rows(), _slow_rows()) for row in rows),
     )
 
 
@@ -52,6 +57,27 @@ def _day_rows() -> Iterator[Row]:
             pairs = [(getattr(truth, name).value, getattr(run, name)) for run in runs for name in names]
             cells, met = _row(f"a day, ρ = {rate}, {days} days", "wait and utilisation", pairs)
             yield cells, met if days > 10 else None
+
+
+def _slow_rows() -> Iterator[Row]:
+    for rate, capacity in ((3, 6), (2.4, 12)):
+        queue = qt.Queue(rate, "deterministic(value=1)", servers=2, capacity=capacity)
+        customers = 1_000
+        while qt.simulate(queue, customers, seed=0).warning:
+            customers += customers // 10
+        found = [cast("TimedRun", qt.simulate(queue, customers, seed, workers=1)).estimates() for seed in _SEEDS]
+        truth = {name: float(np.nanmean([run[name].value for run in found])) for name in ("blocking", "mean_wait")}
+        pairs = [(truth[name], run[name]) for run in found for name in truth if run[name].reliable]
+        yield _row(f"M/D/2/{capacity}, ρ = {queue.load:g}, {customers:,} customers", "blocking and wait", pairs)
+    moves = (np.eye(60, k=1) + np.eye(60, k=-1)) / 2
+    chain = qt.MarkovChain(moves + np.diag(1 - moves.sum(axis=1)))
+    walks = [qt.simulate(chain, 500_000, seed, workers=1) for seed in _SEEDS]
+    states = [
+        Estimate(*cells)
+        for run in walks
+        for cells in zip(run.pi, run.pi_low, run.pi_high, run.pi_reliable, strict=True)
+    ]
+    yield _row("a walk on 60 states, 500,000 steps", "each state", [(1 / 60, each) for each in states if each.reliable])
 
 
 def _row(model: str, what: str, pairs: Sequence[tuple[float, Estimate]]) -> Row:

@@ -19,7 +19,11 @@ unit = form.unit if chain.continuous else ""
 with messages.refusals(), st.spinner("Solving… The very first start also compiles, for some seconds."):
     solution = cached.solve(chain)
     hitting = cached.call(ChainSolution.hitting, solution, target)
-    approach = cached.call(ChainSolution.approach, solution, horizon)
+    approach = progress.wait_for(
+        (ChainSolution.approach, solution, horizon),
+        lambda report: solution.approach(horizon, progress=report),
+        "Following the chain over time",
+    )
     sampled_laws = cached.call(sample_laws, chain, tuple(approach.times.tolist()), seed)
     sampled_hitting = cached.call(sample_hitting, chain, target, seed)
 

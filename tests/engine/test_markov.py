@@ -255,6 +255,21 @@ def test_a_simulation_owns_up_to_what_it_cannot_reach():
     assert "too short" in qt.simulate(from_rates(birth_death(300, 1, 1)), 50_000, seed=1).warning
 
 
+def test_a_walk_whose_batches_barely_forget_is_not_trusted():
+    """It relaxes in about 730 jumps, so 64 batches need some 470,000."""
+    chain = from_rates(birth_death(60, 1, 1))
+    assert all(qt.simulate(chain, 100_000, seed).warning for seed in range(10))
+    assert qt.simulate(chain, 1_500_000, seed=1).warning is None
+
+
+@pytest.mark.parametrize(("size", "horizon"), [(400, 300), (5, 1e50)])
+def test_a_long_approach_reports_its_progress_by_stepping_and_by_squaring(size, horizon):
+    shares = []
+    qt.solve(from_rates(birth_death(size, 1, 1))).approach(horizon, progress=shares.append)
+    assert shares == sorted(shares)
+    assert 0 == shares[0] < 0.5 < shares[-1] < 1
+
+
 def test_names_stay_text_in_figures_and_tables():
     solution = qt.solve(qt.MarkovChain("0.5 0.5; 1 0", ["<b>x</b>", "=1+1"]))
     hitting = solution.hitting("<b>x</b>")

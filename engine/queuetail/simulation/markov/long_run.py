@@ -27,6 +27,9 @@ _MOVES_AT_ONCE = 500_000
 _MOST_ENTRY_MOVES, _MOST_ENTRY_PATHS, _FEWEST_ENTRY_PATHS = 20_000_000, 1_000_000, 100
 _ENTRY_STREAM = 100
 _MOST_CORRELATION = 0.4  # between successive batches; over three standard errors for independent ones
+# Between successive parts of batches. There are many more of those, so this test is the sharper one. It is met where a
+# batch lasts for about ten relaxation times.
+_PARTS, _MOST_CLASSES_IN_PARTS, _MOST_CORRELATION_OF_PARTS = 8, 16, 0.45
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,14 +63,18 @@ class _Stream:
         self.done = 0
 
     def count(self, customers: int, stop: threading.Event) -> Floats:
-        time = np.zeros(self._walker.nowhere.size)
+        """The time in each state, with a row for each successive part of the batch."""
+        parts = _PARTS if len(self._states) <= _MOST_CLASSES_IN_PARTS else 1
+        time = np.zeros((parts, self._walker.nowhere.size))
         for state in self._states:
-            left = -(-customers // len(self._states))
-            while left and not stop.is_set():
-                walked = self._walker.walk(state, self._walker.nowhere, min(left, _MOVES_AT_ONCE), self._rng)
-                time += walked.time
-                left -= walked.moves
-                self.done += walked.moves
+            moves = -(-customers // len(self._states))
+            for part in range(parts):
+                left = (moves + part) // parts
+                while left and not stop.is_set():
+                    walked = self._walker.walk(state, self._walker.nowhere, min(left, _MOVES_AT_ONCE), self._rng)
+                    time[part] += walked.time
+                    left -= walked.moves
+                    self.done += walked.moves
         return time
 
 
@@ -81,10 +88,10 @@ def simulate(chain: Chain, customers: int, seed: int, workers: int, progress: Pr
     starts = firsts[(entered.value > 0) & ~alone]
     plan = Plan.for_memory(customers, customers / 400)
     streams = run_batches(lambda index: _Stream(walker, starts, generators(seed, index)[0]), plan, workers, progress)
-    time = np.array(streams, float if chain.continuous else np.int64)
-    totals = np.array([np.bincount(classes.label, batch)[classes.label] for batch in time], float)
-    value, _, high, reliable = intervals.quotient(time, totals)
-    warning = warning or (_doubt(chain, time, totals, customers) if starts.size else None)
+    parts = np.array(streams, float if chain.continuous else np.int64)
+    time = parts.sum(axis=1)
+    value, _, high, reliable = intervals.quotient(time, _class_totals(chain, time))
+    warning = warning or (_doubt(chain, time, np.concatenate(parts), customers) if starts.size else None)
 
     # The two estimates are independent, so the errors of their logarithms add in squares.
     is_alone, chance = alone[classes.label], entered.value[classes.label]
@@ -111,27 +118,41 @@ def _entries(chain: Chain, walker: Walker, steps: int, rng: np.random.Generator)
     return entered, few if count < _FEWEST_ENTRY_PATHS else None
 
 
-def _doubt(chain: Chain, time: Floats, totals: Floats, steps: int) -> str | None:
-    seen = time.any(axis=0)
-    if (unseen := overlooked(chain, time.sum(axis=0), totals.sum(axis=0) > 0)).any():
+def _class_totals(chain: Chain, time: Floats) -> Floats:
+    """For each row and state, the time in the state's whole class."""
+    label = chain.classes.label
+    return np.array([np.bincount(label, row)[label] for row in time], float)
+
+
+def _doubt(chain: Chain, time: Floats, parts: Floats, steps: int) -> str | None:
+    if (unseen := overlooked(chain, time.sum(axis=0), _class_totals(chain, time).sum(axis=0) > 0)).any():
         names = text.listing([chain.states[i] for i in np.flatnonzero(unseen)], 3)
         return (
             f"The moves that lead to {names} are too rare to simulate, so the simulation shows only how the time is "
             "shared among the other states."
         )
-    excess = time - totals * time.sum(axis=0) / np.where(seen, totals.sum(axis=0), 1)
-    # The batches of a fixed cycle differ by a step or two, in a pattern that means nothing.
-    is_random = np.abs(excess).max() > (0 if chain.continuous else 3)
-    if steps < 10 * BATCHES or (is_random and _correlation(chain, excess) > _MOST_CORRELATION):
+    if (
+        steps < 10 * BATCHES
+        or _correlation(chain, time) > _MOST_CORRELATION
+        or _correlation(chain, parts) > _MOST_CORRELATION_OF_PARTS
+    ):
         return (
             "This run is too short for the chain to forget its past, so its intervals cannot be trusted. Lengthen it."
         )
     return None
 
 
-def _correlation(chain: Chain, excess: Floats) -> float:
-    """Between successive batches: in their distance from the start, or in the way that they differ most."""
-    excess = excess / np.abs(excess).max()
+def _correlation(chain: Chain, time: Floats) -> float:
+    """Between successive rows: in their distance from the start, or in the way that they differ most."""
+    totals = _class_totals(chain, time)
+    excess = time - totals * time.sum(axis=0) / np.where(time.any(axis=0), totals.sum(axis=0), 1)
+    # The rows of a fixed cycle differ by a step or two, in a pattern that means nothing.
+    if np.abs(excess).max() <= (0 if chain.continuous else 3):
+        return 0.0
+    excess /= np.abs(excess).max()
     distance = excess @ depths(chain.matrix > 0, chain.among(chain.start))
-    principal = np.linalg.eigh(excess @ excess.T).eigenvectors[:, -1]
+    if len(excess) <= excess.shape[1]:
+        principal = np.linalg.eigh(excess @ excess.T).eigenvectors[:, -1]
+    else:
+        principal = excess @ np.linalg.eigh(excess.T @ excess).eigenvectors[:, -1]
     return max(float(each[1:] @ each[:-1] / (each @ each or 1)) for each in (distance, principal))

@@ -13,7 +13,7 @@ from queuetail.compiled import Floats
 from queuetail.errors import QueueError
 from queuetail.framed import Framed
 from queuetail.models.markov import Chain
-from queuetail.theory.markov.over_time import Stepper
+from queuetail.theory.markov.over_time import Report, Stepper
 
 _POINTS = 200
 _SETTLED = 0.005
@@ -36,14 +36,14 @@ class Approach(Framed):
         return f"<Approach from {self.chain.start!r}: distance {self.distance[-1]:.3g} at {self.times[-1]:.6g}>"
 
 
-def approach(chain: Chain, pi: Floats, horizon: object) -> Approach:
+def approach(chain: Chain, pi: Floats, horizon: object, progress: Report | None = None) -> Approach:
     stepper, start = Stepper(chain), chain.among(chain.start).astype(float)
     is_settled = _test_of_settling(chain, pi)
     end = _search(chain, stepper, start, is_settled) if horizon is None else chain.check_time(horizon)
     if end == 0:
         raise QueueError("The horizon must be greater than 0. Leave it out to have it chosen.")
     gap, count = _grid(chain, end)
-    laws = stepper.laws(start, gap, count)
+    laws = stepper.laws(start, gap, count, progress)
     times = np.asarray(np.arange(count + 1) * gap)
     return Approach(chain, times, laws, np.abs(laws - pi).sum(axis=1) / 2, is_settled(laws[-1]))
 

@@ -6,6 +6,7 @@ multiply; and rescaling each row of a square to sum to 1 keeps a rate of 1e-14 f
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ _CHUNK = 256
 _TERMS, _SHORT = 14, 1 / 16  # of the Taylor series, and the most steps that it is trusted with
 _NEGLIGIBLE = 1e-150  # its square is still a normal double; products of subnormal ones are very slow
 _MOST_SECONDS = 60
+
+Report = Callable[[float], None]  # is told the share that is done, and may raise to stop the work
 
 
 class Stepper:
@@ -36,7 +39,7 @@ class Stepper:
     def cost(self, gap: float, count: int) -> float:
         return min(self._costs(gap, count))
 
-    def laws(self, start: Floats, gap: float, count: int) -> Floats:
+    def laws(self, start: Floats, gap: float, count: int, progress: Report | None = None) -> Floats:
         """A row for each of the times 0, gap, …, count × gap."""
         stepping, squaring = self._costs(gap, count)
         if min(stepping, squaring) > _MOST_SECONDS:
@@ -44,10 +47,11 @@ class Stepper:
                 f"Following {self._size:,} states as far as {gap * count:.6g} would take minutes. Ask for an earlier "
                 "time, or take the long-run law."
             )
+        report = progress or (lambda share: None)
         if stepping <= squaring:
-            laws = self._stepped(start, gap * self.speed * np.arange(count + 1, dtype=np.float64))
+            laws = self._stepped(start, gap * self.speed * np.arange(count + 1, dtype=np.float64), report)
         else:
-            matrix, laws = self._matrix(gap), np.tile(start, (count + 1, 1))
+            matrix, laws = self._matrix(gap, report), np.tile(start, (count + 1, 1))
             for k in range(count):
                 laws[k + 1] = laws[k] @ matrix
         return np.asarray(laws / laws.sum(axis=1, keepdims=True))
@@ -63,9 +67,10 @@ class Stepper:
     def _halvings(self, gap: float) -> int:
         return math.ceil(math.log2(max(gap * self.speed / _SHORT, 1)))
 
-    def _stepped(self, law: Floats, means: Floats) -> Floats:
+    def _stepped(self, law: Floats, means: Floats, report: Report) -> Floats:
         laws, last = np.zeros((means.size, self._size)), self._steps(means[-1])
         for first in range(0, last + 1, _CHUNK):
+            report(first / (last + 1))
             steps = np.arange(first, min(first + _CHUNK, last + 1))
             chunk = np.empty((steps.size, self._size))
             for row in chunk:
@@ -79,7 +84,7 @@ class Stepper:
             laws[active] += weights[active] @ chunk
         return laws
 
-    def _matrix(self, gap: float) -> Floats:
+    def _matrix(self, gap: float, report: Report) -> Floats:
         if self._continuous:
             halvings = self._halvings(gap)
             short = math.ldexp(gap * self.speed, -halvings)
@@ -90,7 +95,8 @@ class Stepper:
             matrix, bits = _stochastic(total.T), "0" * halvings
         else:
             matrix, bits = self._jump if gap else np.eye(self._size), f"{int(gap):b}"[1:]
-        for bit in bits:
+        for done, bit in enumerate(bits):
+            report(done / len(bits))
             matrix = _stochastic(matrix @ matrix)
             if bit == "1":
                 matrix = _stochastic((self._backward @ matrix.T).T)

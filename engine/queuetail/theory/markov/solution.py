@@ -16,7 +16,7 @@ from queuetail.matrices.elimination import Numbers
 from queuetail.models.markov import Chain, State
 from queuetail.theory.markov.approach import Approach, approach
 from queuetail.theory.markov.hitting import Hitting, hitting, until_leaving
-from queuetail.theory.markov.over_time import Stepper
+from queuetail.theory.markov.over_time import Report, Stepper
 
 _BALANCED = 1e-9  # the relative difference below which two flows count as equal
 
@@ -121,9 +121,9 @@ class ChainSolution(Framed):
         law = self.chain.among([self.chain.start if start is None else start]).astype(float)
         return np.asarray(Stepper(self.chain).laws(law, self.chain.check_time(time), 1)[1])
 
-    def approach(self, horizon: float | str | None = None) -> Approach:
+    def approach(self, horizon: float | str | None = None, *, progress: Report | None = None) -> Approach:
         """The law at up to 201 even times from 0 to `horizon`; by default, until it has settled."""
-        return approach(self.chain, self.pi, horizon)
+        return approach(self.chain, self.pi, horizon, progress)
 
     def columns(self) -> dict[str, NDArray[Any]]:
         found = self.chain.classes

@@ -3,7 +3,7 @@
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, exports, gm1_text, links, messages, progress
+from _parts import cached, day_link, exports, gm1_text, links, progress
 from _parts.chart_card import chart_card
 from _parts.form import Form
 from queuetail import units
@@ -32,7 +32,10 @@ with form.sidebar():
     log = form.switch("log", "Log scale", "Draw the probabilities of j customers on a logarithmic axis.")
     form.unit_box()
 
-with messages.refusals(), st.spinner("Solving…"):
+with (
+    day_link.refusals(form.unit, "See how the waits grow in a day at these rates, with Poisson arrivals"),
+    st.spinner("Solving…"),
+):
     queue = qt.GM1(interarrival=gaps, service_rate=rate)
     customers, seed = links.FIELDS["customers"](typed), links.FIELDS["seed"](seed)
     solution = cached.solve(queue, max_j)

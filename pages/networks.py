@@ -3,7 +3,7 @@
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, exports, links, messages, network_parts, progress, station_editor
+from _parts import cached, day_link, exports, links, network_parts, progress, station_editor
 from _parts.chart_card import chart_card
 from _parts.diagram_card import diagram_card
 from _parts.form import Form
@@ -25,7 +25,7 @@ with form.sidebar():
 top = st.container()
 st.caption("Edit any cell. The last columns are the routing table; what a row lacks of 1 leaves the network.")
 refusal = station_editor.show(form)
-with top, messages.refusals():
+with top, day_link.refusals(form.unit, "See how the waits grow in a day of that station alone"):
     if refusal:
         raise refusal
     arguments = station_editor.arguments(form, pair)

@@ -1,15 +1,13 @@
 """The Birth–death page's controls, and the model that they describe."""
 
 from dataclasses import dataclass
-from typing import NoReturn
 
 import streamlit as st
 
 import queuetail as qt
-from _parts import links, messages, rate_editor
+from _parts import day_link, links, rate_editor
 from _parts.form import Form
 from queuetail import numerals, units
-from queuetail.models.queue import UnstableError
 from queuetail.models.rate_table import BirthDeath
 from queuetail.planning.profit import check_fee, check_rate_cost
 
@@ -74,27 +72,11 @@ def read(form: Form) -> Settings:
             form.text("customers", "Customers", "How many to simulate; more give narrower intervals. Up to 1e9.")
             form.whole("seed", "Seed", "The same seed gives the same simulation.")
         form.unit_box()
-    with messages.refusals():
-        try:
-            model, source = _queue(form, kind) if table is None else _chain(form, *table)
-        except UnstableError as refusal:
-            _refuse_unstable(form, kind, refusal)
+    with day_link.refusals(form.unit):
+        model, source = _queue(form, kind) if table is None else _chain(form, *table)
         prices = (check_fee(form["fee"]), check_rate_cost(form["rate_cost"])) if kind == "mm1k" else None
         customers, seed = (links.FIELDS[name](form[name]) for name in ("customers", "seed"))
     return Settings(model, source, prices, log, customers, seed)
-
-
-def _refuse_unstable(form: Form, kind: str, refusal: UnstableError) -> NoReturn:
-    """The finite day takes a queue, and has nothing for a table."""
-    messages.error(str(refusal))
-    if kind != "table":
-        service = qt.Exponential(rate=form["service_rate"])
-        link = {"arrival_rate": form["arrival_rate"], "service": str(service), "unit": form.unit}
-        link["servers"] = "1" if kind == "mm1" else form["servers"]
-        st.page_link(
-            "day.py", label="It has no long run, but it has a day: see how the waits grow →", query_params=link
-        )
-    st.stop()
 
 
 def _show_queue(form: Form, kind: str) -> None:

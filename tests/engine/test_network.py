@@ -132,3 +132,11 @@ def test_names_stay_text_in_figures():
         drawn = str(chart.for_slide().to_dict())
         assert "<b>" not in drawn
         assert "&lt;b&gt;x" in drawn
+
+
+@pytest.mark.parametrize("scale", [1e-6, 1e6])
+def test_three_stations_that_all_feed_each_other(scale):
+    """The flows are 5, 10 and 7.5, by hand; so there are 1, 4/3 and 3 at the stations."""
+    routing = "0 0.6 0.3; 0.1 0 0.3; 0.4 0.4 0"
+    solution = qt.solve(qt.Network(np.array([1, 4, 3]) * scale, [10 * scale] * 3, [1, 2, 1], routing))
+    assert_allclose(solution.mean_in_system, [1, 4 / 3, 3], rtol=1e-12)

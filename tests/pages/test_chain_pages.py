@@ -1,5 +1,7 @@
 """The Markov and Networks pages, without a browser."""
 
+from urllib.parse import parse_qsl
+
 import pytest
 
 from _parts import chain_controls, network_parts
@@ -43,3 +45,12 @@ def test_a_faulty_network_is_named_and_its_table_stays(link, words):
     app = open_page("networks", **link)
     assert words in app.error[0].value
     assert len(app.dataframe) == 1
+
+
+def test_an_unstable_station_links_to_its_own_day():
+    app = open_page("networks", arrival_rates="3", service_rates="9,2", servers="1,2", routing="0,1;0,1/2", unit="h")
+    # It gets 3, and half of the 4 that it can serve. Were it to keep up it would get 6, or 3 for each server.
+    assert "service rate above 3," in app.error[0].value
+    link = dict(parse_qsl(app.get("page_link")[0].proto.query_string))
+    assert link == {"arrival_rate": "5", "service": "exponential(rate=2)", "servers": "2", "unit": "h"}
+    assert "Arrival rate (/h)" in app.dataframe[0].proto.columns

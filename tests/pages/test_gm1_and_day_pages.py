@@ -1,5 +1,7 @@
 """The G/M/1 page and the finite day's, without a browser."""
 
+from urllib.parse import parse_qsl
+
 import pytest
 
 from driving import headline, linked, open_page, sound
@@ -35,7 +37,6 @@ def test_gm1_opens_on_the_published_example_and_its_presets_keep_the_load():
 @pytest.mark.parametrize(
     ("page", "link", "message"),
     [
-        ("gm1", {"service_rate": "2"}, "unstable"),
         ("gm1", {"customers": "1e12"}, "number of customers"),
         ("day", {"arrival_rate": "many"}, "arrival rate must be a number"),
         ("day", {"servers": "0"}, "number of servers"),
@@ -45,6 +46,13 @@ def test_gm1_opens_on_the_published_example_and_its_presets_keep_the_load():
 )
 def test_a_bad_value_is_named(page, link, message):
     assert message in errors(open_page(page, **link))
+
+
+def test_an_unstable_gm1_links_to_a_day_at_its_rates():
+    app = open_page("gm1", interarrival="uniform(low=0,high=1)", service_rate="1.5")
+    assert "unstable" in errors(app)
+    link = dict(parse_qsl(app.get("page_link")[0].proto.query_string))
+    assert link == {"arrival_rate": "2", "service": "exponential(rate=1.5)", "servers": "1"}
 
 
 def test_the_day_opens_on_a_worked_example_with_presets_for_each_rate():

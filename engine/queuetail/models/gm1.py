@@ -7,6 +7,7 @@ from queuetail import limits, numerals
 from queuetail.errors import QueueError
 from queuetail.laws import Law, parse_law
 from queuetail.models.base import Model
+from queuetail.models.queue import UnstableError
 
 if TYPE_CHECKING:
     from queuetail.simulation.gm1 import GM1Run  # noqa: F401 (named in quotes below)
@@ -45,7 +46,8 @@ class GM1(Model["GM1Solution", "GM1Run"]):
             )
         if self.load > limits.MAX_LOAD:
             state = "unstable" if self.load >= 1 else "too nearly unstable to compute"
-            raise QueueError(
+            raise UnstableError(
                 f"The queue is {state}: the service rate is {self.service_rate:.6g}, and customers come at the rate "
-                f"{self.arrival_rate:.6g} (1 ÷ the mean gap). Raise the service rate above that, or lengthen the gaps."
+                f"{self.arrival_rate:.6g} (1 ÷ the mean gap). Raise the service rate above that, or lengthen the gaps.",
+                like=(self.arrival_rate, f"exponential(rate={numerals.exact(self.service_rate)})", 1),
             )

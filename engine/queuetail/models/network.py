@@ -14,6 +14,7 @@ from queuetail.errors import QueueError, quote
 from queuetail.matrices import elimination, text
 from queuetail.matrices.classes import classify, leading_to
 from queuetail.models.base import Model
+from queuetail.models.queue import UnstableError
 
 if TYPE_CHECKING:
     from queuetail.simulation.network import NetworkRun  # noqa: F401 (named in quotes below)
@@ -176,11 +177,14 @@ class Network(Model["NetworkSolution", "NetworkRun"]):
         worst = int(np.where(unstable, flows / limit, 0).argmax())
         flow, rate, servers = flows[worst], self.service_rates[worst], self.servers[worst]
         others = [self.stations[i] for i in np.flatnonzero(unstable) if i != worst]
-        raise QueueError(
+        # Once it keeps up it passes more on, and some of those come back.
+        needed = self._flows(unstable & (np.arange(unstable.size) != worst))[worst] / servers
+        raise UnstableError(
             f"Station {quote(self.stations[worst])} is unstable: customers reach it at rate {flow:.6g} or more, and "
             f"{'its server' if servers == 1 else f'its {servers:,} servers'} can handle {rate * servers:.6g}. Add "
-            f"servers, raise its service rate above {flow / servers:.6g}, or send it fewer customers."
-            + (f" Also unstable: {text.listing(others)}." if others else "")
+            f"servers, raise its service rate above {needed:.6g}, or send it fewer customers."
+            + (f" Also unstable: {text.listing(others)}." if others else ""),
+            like=(float(flow), f"exponential(rate={numerals.exact(rate)})", servers),
         )
 
 

@@ -22,6 +22,10 @@ _MAX_FINITE_LOAD = 1 / limits.MIN_LOAD
 class UnstableError(QueueError):
     """The queue grows without end, so it has no long run. A finite day of it can still be simulated."""
 
+    def __init__(self, message: str, like: tuple[float, Law | str, int] | None = None) -> None:
+        super().__init__(message)
+        self.like = like  # the arrival rate, service law and servers of the nearest M/G/s queue, for such a day
+
 
 class NoFormulaError(QueueError):
     """The queue is sound and can be simulated, but `solve` has no formula for it."""
@@ -125,8 +129,9 @@ class Queue(Model["Solution", "Run"]):
         state = "unstable" if self.load >= 1 else "too nearly unstable to compute"
         raise UnstableError(
             f"The queue is {state}: the load {offered:.6g} (arrival rate × mean service time) needs {need} servers, "
-            f"and there {'is' if self.servers == 1 else 'are'} {self.servers:,}. "
-            f"Add servers, shorten the service, or bring the arrival rate below {self.servers / self.service.mean:.6g}."
+            f"and there {'is' if self.servers == 1 else 'are'} {self.servers:,}. Add servers, shorten the service, "
+            f"or bring the arrival rate below {self.servers / self.service.mean:.6g}.",
+            like=(self.arrival_rate, self.service, self.servers),
         )
 
 

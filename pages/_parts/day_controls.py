@@ -53,7 +53,7 @@ def show() -> tuple[Form, qt.Day, int, int]:
         service = form.law("service", "Service law", "The distribution of one service's time.")
         _fill_closing_time(form)  # in case a bad value of the link has just been replaced
         with st.container(horizontal=True, wrap=False):
-            label = units.time_label("Closing time T", form.unit)
+            label = units.time_label("Close at T", form.unit)
             closing = form.text("closing_time", label, "When the door shuts. Clear it for a time that suits the queue.")
             seed = form.whole("seed", "Seed", "Another seed gives another day.")
         days = form.choice(

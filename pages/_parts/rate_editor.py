@@ -7,7 +7,7 @@ import streamlit as st
 import queuetail as qt
 from _parts import address
 from _parts.form import Form
-from queuetail import numerals
+from queuetail import numerals, units
 
 _MOST_ROWS = 2_000
 _BASE, _LAST = "birth_death.table", "birth_death.last"
@@ -51,10 +51,12 @@ def show(form: Form) -> tuple[list[str], list[str]]:
         disabled=["n"],
         column_config={
             "birth": st.column_config.TextColumn(
-                "Birth rate λₙ", help="Arrivals per unit of time with n in the system. In the last row they are lost."
+                units.rate_label("λₙ", form.unit) if form.unit else "Birth rate λₙ",
+                help="Arrivals per unit of time with n in the system. In the last row they are lost.",
             ),
             "death": st.column_config.TextColumn(
-                "Death rate μₙ", help="Departures per unit of time with n in the system. With none, it is always 0."
+                units.rate_label("μₙ", form.unit) if form.unit else "Death rate μₙ",
+                help="Departures per unit of time with n in the system. With none, it is always 0.",
             ),
         },
     )

@@ -7,6 +7,7 @@ import streamlit as st
 
 import queuetail as qt
 from _parts.form import Form
+from queuetail import units
 from queuetail.errors import quote
 from queuetail.models.network import MAX_STATIONS, entries
 
@@ -59,7 +60,10 @@ def show(form: Form) -> qt.QueueError | None:
     if state.get("networks.written") != _texts(form) or f"networks.table{state['networks.edition']}" not in state:
         state["networks.base"], state["networks.edition"] = _rows(form), state.get("networks.edition", 0) + 1
     base: Rows = state["networks.base"]
-    headings = [(heading, meaning) for _, heading, _, meaning in _COLUMNS]
+    headings = [
+        (units.rate_label(heading, form.unit) if name.endswith("_rates") else heading, meaning)
+        for name, heading, _, meaning in _COLUMNS
+    ]
     headings += [(f"To {name}", "The probability of going to this station next.") for name in names(form)]
     edited = st.data_editor(
         {f"c{k}": [row[k] for row in base] for k in range(len(base[0]))},

@@ -43,10 +43,10 @@ def waits(one: OneDay, steady: SteadyState | None = None, unit: str = "") -> Cha
     ]
     across = {"x": [0, count + 1], "mode": "lines", "hoverinfo": "skip"}
     own = {"color": style.NEUTRAL, "dash": "dot", "width": 2}
-    traces.append(across | {"y": [one.mean_wait] * 2, "name": f"Its mean, {one.mean_wait:.3g}", "line": own})
+    traces.append(across | {"y": [one.mean_wait] * 2, "name": f"Mean wait, {one.mean_wait:.3g}", "line": own})
     if steady is not None and math.isfinite(limit := steady.steady_mean_wait):
         top = max(top, limit) if limit < 3 * top else top
-        name = f"Steady state, {'' if steady.exact else '≈ '}{limit:.3g}{', off the scale' if limit > top else ''}"
+        name = f"Steady wait, {'' if steady.exact else '≈ '}{limit:.3g}{', off the scale' if limit > top else ''}"
         traces.append(across | {"y": [limit] * 2, "name": name, "line": _steady_line(steady.exact)})
     x_axis = style.titled("Customer, in the order of arrival", range=[0, count + 1], tickformat=",d")
     y_axis = _from_zero(units.time_label("Wait", unit), top)

@@ -35,11 +35,14 @@ def network_diagram(solution: NetworkSolution, unit: str = "") -> Chart | None:
     flows = (np.array([1, *solution.throughput, 0])[:, None] * moves)[sources, targets]
     names = np.array(["(in)", *network.stations, "(out)"])
     nodes = [Node("in", colour=None), *(_node(solution, i) for i in range(size)), Node("out", colour=None)]
+    rate = f"{{}} per {unit}" if unit else "rate {}"
     arrows = [
         Arrow(
             int(i),
             int(j),
-            ("" if i else "rate ") + diagram.short_number(float(f"{moves[i, j]:.15g}") if j > size else moves[i, j]),
+            ("{}" if i else rate).format(
+                diagram.short_number(float(f"{moves[i, j]:.15g}") if j > size else moves[i, j])
+            ),
             f"{names[i]} → {names[j]}: {flow:.6g} customers per {units.UNITS[unit][0] if unit else 'unit of time'}",
         )
         for i, j, flow in zip(sources, targets, flows, strict=True)

@@ -49,6 +49,14 @@ def test_a_run_built_up_from_one_customer_has_honest_intervals():
     assert 0.92 <= np.mean(covered) <= 0.98
 
 
+def test_any_other_model_is_simulated_again_at_its_full_length():
+    queue = qt.Queue(1, "exponential(rate=1)", capacity=4)
+    run = qt.simulate(queue, 1000, seed=1)
+    assert_array_equal(run.extend(500).pi, qt.simulate(queue, 1500, seed=1).pi)
+    assert "never holds more than 4" in run.until(5, 0.1).shortfall
+    assert run.columns_to(9)["pi"].size == 5
+
+
 def test_until_stops_soon_after_the_level_is_known():
     shares = []
     run = qt.simulate(thesis.CASES[7], 1000, seed=1).until(7, "5%", progress=shares.append)
@@ -93,11 +101,19 @@ def test_the_bound_on_unseen_levels_holds_and_is_not_idle():
     assert (columns["counts"][100], columns["pi_low"][100], columns["pi_high"][100]) == (0, 0, runs[0].unseen_high)
 
 
+@pytest.mark.parametrize("servers", [1, 4, 300])
+@pytest.mark.parametrize(("load", "customers"), [(0.01, 1), (0.5, 20_000), (0.999, 100_000)])
+def test_a_saved_run_goes_on_as_the_run_itself_would(servers, load, customers):
+    run = qt.simulate(at_load("discrete(values=[0, 1, 4])", load, servers), customers, seed=2**100)
+    assert_array_equal(saved.from_json(saved.to_json(run)).extend(30_000).batches(), run.extend(30_000).batches())
+
+
 def test_a_damaged_saved_run_is_refused():
     text = saved.to_json(qt.simulate(thesis.CASES[7], 1000, seed=1))
     whole = json.loads(text)
     stream = whole["streams"][0]
     faults = [{"next": 99}, {"arrived": -5}, {"free": [0]}, {"arrivals": []}, {"randoms": [[1], [2]]}, {"batches": 3}]
+    faults.append({"next": 2, "arrived": 0, "arrivals": [1, 2, 3], "free": [0, 0]})
     damaged = [whole | {"streams": [stream | fault]} for fault in faults]
     damaged += [whole | {"counts": [[-1]] * 64}, whole | {"seed": None}, whole | {"queue": 3}, [], None]
     for bad in [text[:-9], b"\xff\xfe\xfd", *map(json.dumps, damaged)]:

@@ -59,6 +59,9 @@ def _bookmark(stream: dict[str, Any], queue: Queue) -> Bookmark:
     _require(free.shape == (queue.servers,) and arrivals.ndim == 1 and 0 < arrivals.size <= queue.servers + 2)
     _require(np.isfinite(free).all() and np.isfinite(arrivals).all() and (np.diff(arrivals, prepend=0) >= 0).all())
     _require(0 <= arrived <= 1 and -(2**60) < upcoming <= min(arrivals.size, arrived + queue.servers))
+    free.sort()
+    started = arrivals[max(upcoming - queue.servers, 0) : max(upcoming, 0)]
+    _require((free[free.size - started.size :] >= started).all())  # no one leaves before arriving
     _require(type(stream["batches"]) is int and stream["batches"] > 0)
     gaps, services = (np.array(words, np.uint64).reshape(4) for words in stream["randoms"])
     rest = {"bit_generator": "SFC64", "has_uint32": 0, "uinteger": 0}

@@ -8,9 +8,9 @@ import streamlit as st
 
 from _parts import controls, log_choices, messages
 from _parts.chart_card import csv_button
-from _parts.form import Form
+from _parts.form import Form, preset_page
 from _parts.own_log import OwnLog
-from queuetail import tables, units
+from queuetail import numerals, tables, units
 from queuetail.data.fitting import Fits
 from queuetail.data.fitting.results import EMPIRICAL
 from queuetail.data.reading import Log
@@ -101,7 +101,12 @@ def hand_over(choice: Choice, fits: Fits) -> None:
                 with messages.refusals():
                     rate, servers = check_arrival_rate(choice.arrival_rate), check_servers(choice.servers)
                 controls.adopt(arrival_rate=rate, service=fits[choice.law].law, servers=servers, unit=fits.unit)
+                preset_page("waiting", wait=_round_near(fits[choice.law].law.mean / 2))
                 st.switch_page(page)
+
+
+def _round_near(time: float) -> str:
+    return numerals.exact(float(f"{time:.1g}"))
 
 
 def ranking(fits: Fits) -> None:

@@ -39,6 +39,7 @@ def test_a_question_is_answered_with_a_click_and_the_queue_goes_to_another_page(
     scenario = app.session_state.scenario
     assert (scenario.arrival_rate, scenario.servers, app.session_state.time_unit) == (0.5, 1, "min")
     assert scenario.service == qt.Discrete(values=[0.5, 1, 2.5])
+    assert app.session_state["waiting.settings"]["wait"] == "0.7"
 
 
 def test_an_upload_stays_text_and_stays_in_its_session():

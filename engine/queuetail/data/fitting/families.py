@@ -67,7 +67,15 @@ class Simple(Family):
         return self.density(t, *map(math.exp, theta))
 
     def refitter(self, theta: Floats, data: Observations) -> Callable[[Observations], Floats]:
-        return lambda sample: self.estimate(sample, theta)
+        with np.errstate(all="ignore"):
+            bias = theta - np.log(self.guess(data))
+        slight = self.closed_form and bool((np.abs(bias) < 1e-3).all())  # rounding hardly moves the maximum
+
+        def refit(sample: Observations) -> Floats:
+            with np.errstate(all="ignore"):
+                return np.asarray(np.log(self.guess(sample)) + bias) if slight else self.estimate(sample, theta)
+
+        return refit
 
     def estimate(self, data: Observations, near: Floats | None = None) -> Floats:
         """The θ of greatest likelihood. `near` is that of a similar sample."""

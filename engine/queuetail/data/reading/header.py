@@ -8,6 +8,7 @@ from queuetail.data.reading.cells import Kind, kind
 from queuetail.data.reading.words import ROLE_WORDS, UNIT_WORDS, bare, has_word, plain
 
 _MOST_DETAILS = 12  # rows like "Exported, 2024-01-31" above a table
+_MISTYPED = re.compile(r"[\W_]*\d[\d\W]*([^\W\d]{1,2}[\d\W]*)?")  # 12x, ~5 or 1o5: a value gone wrong, and no name
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ def find(rows: list[list[str]], names: list[str], given: int | None) -> Top:
         header = given - 1 if given else None
     elif (header := _with_names(rows, names)) is None:
         header = _above_values(rows, values, words, filled)
+        if header == 0 and len(rows[0]) == 1 and _MISTYPED.fullmatch(rows[0][0]):
+            header = None
     if header is None:
         return Top(None, None, next((place for place, row in enumerate(rows) if any(row) and "```" not in row[0]), 0))
     below = header + 1

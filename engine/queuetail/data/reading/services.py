@@ -5,14 +5,15 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pyarrow.compute as pc
 
 from queuetail import numerals, units
 from queuetail.compiled import Bools, Floats, Ints
 from queuetail.data.arrivals import Arrivals
 from queuetail.data.log import REASONS, Log
 from queuetail.data.reading import moments, proposal, totals
-from queuetail.data.reading.cells import durations
-from queuetail.data.reading.cells.column import Column, texts
+from queuetail.data.reading.cells import durations, kind
+from queuetail.data.reading.cells.column import Column, flags, matches, texts
 from queuetail.data.reading.cells.numbers import Context
 from queuetail.data.reading.cells.stamps import Stamps
 from queuetail.data.reading.options import Ambiguous, Options, ask
@@ -62,8 +63,8 @@ def _read(table: Table, options: Options) -> Log:
 
     if "duration" in roles:
         values, scale = of_durations(table, roles["duration"], durations.read(cleared[chosen[0]], context), context)
-        if (total := totals.unlabelled(values, table)) is not None:
-            summing[total], values[total] = True, np.nan
+        summing |= totals.by_arithmetic(values, table)
+        values[summing] = np.nan
     else:
         lengths = moments.between(read["start"], read["end"], roles["end"], context)
         values, scale = of_stamps(lengths, read["start"], chosen, context)
@@ -125,6 +126,8 @@ def _check_enough(table: Table, chosen: list[Column], reasons: Ints) -> None:
     where = " and ".join(column.label for column in chosen)
     if len(chosen) == 2 and negative.sum() > kept.sum():
         raise QueueError(f"In {negative.sum():,} rows the end is before the start. Exchange {where}.")
+    if unreadable.sum() > max(kept.sum(), 3) and kept.any():
+        unreadable &= ~np.any([_marked_missing(column) for column in chosen], axis=0)
     if unreadable.sum() > max(kept.sum(), 3) or (unreadable.any() and not kept.any()):
         place = int(np.argmax(unreadable))
         cells = " and ".join(quote(column.text[place].as_py()) for column in chosen)
@@ -138,6 +141,12 @@ def _check_enough(table: Table, chosen: list[Column], reasons: Ints) -> None:
         )
     if not kept.any():
         raise QueueError(f"Every row of {where} is blank or negative. Choose among {table.listing()}.")
+
+
+def _marked_missing(column: Column) -> Bools:
+    """`NA` and its like are no sign of a wrong column, however many."""
+    wordless = pc.unique(column.text.filter(~matches(column.text, r".*\d.*")))[:1_000].to_pylist()
+    return flags(pc.is_in(column.text, texts([cell for cell in wordless if kind(cell) == "blank"])))
 
 
 def _names_gaps(column: Column, options: Options) -> bool:

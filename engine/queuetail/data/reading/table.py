@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from queuetail.compiled import Bools
 from queuetail.data.reading import decoding, delimited, header, workbook
 from queuetail.data.reading.cells import Kind, kind, numbers
-from queuetail.data.reading.cells.column import Column, flags
+from queuetail.data.reading.cells.column import Column, Texts, flags
 from queuetail.data.reading.grid import Grid, letter, letter_index
 from queuetail.data.reading.options import Options
 from queuetail.data.reading.source import Source, load
@@ -78,6 +78,9 @@ class Table:
         index = int(wanted) - 1 if re.fullmatch("[0-9]{1,4}", wanted) else index
         if 0 <= index < len(self.columns):
             return self.columns[index]
+        unitless = [column for column in self.columns if bare(re.sub(r"[(\[（].*", "", column.name)) == bare(wanted)]
+        if len(unitless) == 1 and bare(wanted):  # Dauer, for Dauer (min)
+            return unitless[0]
         close = difflib.get_close_matches(wanted, [column.name[:200] for column in self.columns], n=1)
         hint = f" Did you mean {quote(close[0])}?" if close else ""
         hint += "" if self.header_row else " No header was found; the option header gives its row."
@@ -108,7 +111,14 @@ def read_table(source: Source, options: Options) -> Table:
         grid = delimited.split(decoding.decode(data, options, notes), options, notes)
         if options.sheet:
             notes.append("The file is text, which has no sheets.")
-    return _from_grid(grid, options, notes)
+    return _from_grid(replace(grid, columns=[_unwrapped(cells) for cells in grid.columns]), options, notes)
+
+
+def _unwrapped(cells: Texts) -> Texts:
+    """Exports write `="00:01:05"` to keep a spreadsheet from changing the text."""
+    if not flags(pc.starts_with(cells, '="')).any():
+        return cells
+    return pc.replace_substring_regex(cells, '^="([^"]*)"$', r"\1")
 
 
 def _from_grid(grid: Grid, options: Options, notes: list[str]) -> Table:

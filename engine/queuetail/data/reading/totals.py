@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from queuetail.compiled import Bools, Floats
+from queuetail.compiled import Bools, Floats, Ints
 from queuetail.data.reading.cells import kind
 from queuetail.data.reading.cells.column import Column, flags
 from queuetail.data.reading.table import Table
@@ -14,6 +14,8 @@ from queuetail.data.reading.words import NAMES_TOO, STATISTICS, TOTALS, bare
 _FOOTER_ROWS = 15
 _LABEL_COLUMNS = 4
 _FEWEST_ADDENDS = 5
+_MOST_STATISTICS = 6
+_IN_A_LABEL = f"^({TOTALS}|{STATISTICS})[ :]| ({TOTALS}|{STATISTICS}|ergebnis):?$|(合計|小計|集計|汇总)$"
 
 
 def labelled(table: Table, chosen: list[Column]) -> Bools:
@@ -49,17 +51,65 @@ def _is_summary(table: Table, row: tuple[str, ...], *, sparse: bool) -> bool:
     return False
 
 
-def unlabelled(values: Floats, table: Table) -> int | None:
-    """The place of the last value, if it is the sum of those above it."""
-    places = np.flatnonzero(np.isfinite(values))
-    if places.size < 3:
-        return None
-    last, above = int(places[-1]), values[places[:-1]]
-    filled = [sum(not column.blank[place] for column in table.columns) for place in places[-2:]]
-    set_apart = places[-1] - places[-2] > 1 or filled[1] < filled[0]
-    if (above > 0).sum() < (2 if set_apart else _FEWEST_ADDENDS):
-        return None
-    # The sum of many cells may have been taken before they were rounded for the file.
-    slack = 1e-3 if above.size >= 30 and above.max() < values[last] / 3 else 1e-9
-    sums = (above.sum(), above[above > 0].sum())
-    return last if any(abs(values[last] - total) <= slack * total for total in sums) else None
+def by_arithmetic(values: Floats, table: Table) -> Bools:
+    """Rows without a plain label whose values sum up others: groups' subtotals, and totals at the foot or the top."""
+    marked = np.zeros(table.height, dtype=bool)
+    known = np.isfinite(values)
+    for column in table.columns[:_LABEL_COLUMNS]:
+        marked |= _subtotals(values, known & column.blank, fewest=2)
+        if table.kinds[column] == "text":
+            worded = flags(pc.match_substring_regex(column.text, _IN_A_LABEL, ignore_case=True))
+            marked |= _subtotals(values, known & worded, fewest=1)
+    places = np.flatnonzero(known & ~marked)
+    marked[_at_the_end(values, places, table, _FEWEST_ADDENDS)] = True
+    places = np.flatnonzero(known & ~marked)
+    marked[_at_the_end(values, places[::-1], table, 2 * _FEWEST_ADDENDS)] = True
+    return marked
+
+
+def _subtotals(values: Floats, suspects: Bools, fewest: int) -> Bools:
+    """The suspects that are the sum or the mean of their group, if nearly all are: one alone may be so by chance."""
+    found = np.zeros(values.size, dtype=bool)
+    places = np.flatnonzero(suspects)
+    if not places.size:
+        return found
+    members = np.isfinite(values) & ~suspects
+    groups = np.cumsum(suspects)[members]
+    sums, counts = (np.bincount(groups, weights, places.size + 1) for weights in (values[members], None))
+    for side in (slice(None, -1), slice(1, None)):  # below its group, or above it
+        own, count = values[places], counts[side]
+        fits = _close(own, sums[side]) & (count > 0)
+        if fewest == 1 or places.size > 2:
+            fits |= _close(own * count, sums[side]) & (count > 0)
+        grand = _close(own, sums.sum()) & (count == 0)
+        if (fits & (count >= fewest)).any() and (fits | grand).mean() >= 0.8:
+            found[places[fits | grand]] = True
+            break
+    return found
+
+
+def _close(values: Floats, targets: Floats | float, slack: float = 1e-4) -> Bools:
+    return np.asarray((np.abs(values - targets) <= slack * np.abs(targets)) & (values > 0))
+
+
+def _at_the_end(values: Floats, places: Ints, table: Table, fewest: int) -> Ints:
+    """The last few places, if they hold the sum of the others, or their mean set apart, and only such statistics."""
+    for count in range(1, min(_MOST_STATISTICS, places.size - 2) + 1):
+        body, foot = values[places[:-count]], values[places[-count:]]
+        edge = places[-count - 1 :][:2]
+        filled = [sum(not column.blank[place] for column in table.columns) for place in edge]
+        set_apart = abs(edge[1] - edge[0]) > 1 or filled[1] < filled[0]
+        if (body > 0).sum() < (2 if set_apart else fewest):
+            continue
+        with np.errstate(over="ignore", invalid="ignore"):
+            # The sum of many cells may have been taken before they were rounded for the file.
+            slack = 1e-3 if body.size >= 30 and body.max() < foot.max() / 3 else 1e-9
+            telling = _close(foot, body.sum(), slack) | _close(foot, body[body > 0].sum(), slack)
+            if set_apart and np.ptp(body) > 0.1 * body.mean():
+                telling |= _close(foot, body.mean(), 1e-3)
+            if not telling.any():
+                continue
+            others = (body.mean(), np.median(body), body.min(), body.max(), body.size, body.std(), body.std(ddof=1))
+            if np.any([telling, *(_close(foot, other, 1e-2) for other in others)], axis=0).all():
+                return places[-count:]
+    return places[:0]

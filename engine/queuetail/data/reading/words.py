@@ -65,13 +65,14 @@ DATE_FILLERS = frozenset(
     ).split()
 )
 MISSING = frozenset(
-    {"", "na", "n a", "nan", "nat", "null", "none", "nil", "missing", "inf", "infinity"}
+    {"", "na", "n a", "nan", "nat", "null", "none", "nil", "missing", "inf", "infinity", "nv", "k a", "n d", "н д"}
 )  # after `bare`
 
 # Labels of rows that sum up others. Those in NAMES_TOO are also names of people and things.
 TOTALS = (
     "total|totals|totale|totaal|totalt|grand total|total general|subtotal|sub total|sum|summe|gesamt|gesamtergebnis|"
-    "insgesamt|zwischensumme|somme|suma|soma|summa|razem|celkem|toplam|jumlah|итого|всего|сумма|合計|合计|总计|總計|합계"
+    "insgesamt|zwischensumme|somme|suma|soma|summa|razem|celkem|toplam|jumlah|итого|всего|сумма|"
+    "итог|общий итог|合計|総計|小計|合计|总计|小计|總計|합계|소계|총합계"
 )
 STATISTICS = (
     "average|avg|mean|median|count|minimum|maximum|sd|std|stdev|std dev|standard deviation|variance|mittelwert|"

@@ -22,6 +22,7 @@ _CLOCKS = [
         rf"{_DAYS}(?P<h>0+):(?P<m>00?):(?P<s>00?){_FRACTION}",
         rf"(?P<h>00?)\.(?P<m>00)\.(?P<s>00){_FRACTION}",
         rf"(?P<m>0+):(?P<s>00?){_FRACTION}",
+        r"(?::(?P<m>00))?:(?P<s>00)",  # call-centre reports leave out leading zeros
     )
 ]
 _TERM = re.compile(r"""(0(?:[0.,]| (?=000))*(?<![.,])|[.,]0+) ?([^\W\d_]+|''|′′|['′"])?\.?(?:,? and |, |[ :])?""")
@@ -53,7 +54,7 @@ def read(column: Column, context: Context) -> Durations:
         if match := _clock(group.shape):
             spans = {name: match.span(name) for name, text in match.groupdict().items() if text}
             seconds[group.places] = _clock_seconds(group, spans)
-            if "h" in spans:
+            if "h" in spans or group.shape.startswith(":"):
                 three_parts[group.places] = True
             elif "unit" in spans:  # 2:30 h
                 seconds[group.places] *= 60 if UNIT_WORDS[bare(match["unit"])] == 3_600 else 1

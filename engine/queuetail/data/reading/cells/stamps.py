@@ -78,7 +78,7 @@ def _meaning(values: Floats, example: str, context: Context, *, padded: bool) ->
         ends = np.unique((values * 100).round() if hundredths else values)
         # Plain numbers that pass a hundred would, before long, end in 60 to 99.
         hour = low if hundredths else low / 100
-        enough = ends.size >= (5 if hour >= 5 else 12) and (hundredths or hour >= 1)
+        enough = ends.size >= (3 if hour >= 5 else 12) and (hundredths or hour >= 1)
         if padded or (enough and np.ptp(ends // 100) >= 1):
             raise ask(f"Is {example} a time of day without its colon, or a plain number?", "stamps", "clock", "plain")
     return "plain"

@@ -59,11 +59,13 @@ def choose(form: Form, log: Log, fits: Fits) -> Choice:
 def about_tails(result: Sensitivity, band: Band | None) -> str:
     approximate = any(answer.solution and not answer.solution.exact for answer in result.answers)
     unstable = [answer.fit.title for answer in result.answers if answer.solution is None]
+    doubts = [f"{a.fit.title} from j = {a.doubtful_from:,}" for a in result.answers if a.doubtful_from is not None]
     return messages.plain(
         f"The chance that more than j are present, with λ = {result.arrival_rate:.4g} and s = {result.servers:,}. "
         "Where the curves part, the answer depends on a law that the data cannot single out. "
         f"The far tail is extrapolation: {result.fits.times.size:,} services say little about rarer events. "
         + ("≈ marks an approximation; the table names it. " if approximate else "")
+        + (f"The solver's own error may pass 20% for {', '.join(doubts)}. " if doubts else "")
         + (f"No curve is drawn for {' or '.join(unstable)}: that queue is unstable. " if unstable else "")
         + (band.description if band else "")
     )

@@ -28,7 +28,8 @@ if TYPE_CHECKING:
 RESAMPLES = 200
 LOWEST = 1e-9  # of the probabilities that are reported
 
-_SECONDS = 0.5  # for each law's solution with several servers
+_SECONDS = (0.1, 0.5)  # for each law's solution with several servers: the second only if the first is in doubt
+_DOUBT = 0.2  # an estimated relative error that would show in the figure
 _DEEPEST = 1_000  # waiting customers
 _RESAMPLED_POINTS = 400
 
@@ -41,6 +42,14 @@ class Answer:
     load: float
     solution: Solution | None
     exceeds: Floats  # P(more than j present); NaN below LOWEST, and without a solution
+
+    @property
+    def doubtful_from(self) -> int | None:
+        """The first j that is reported though the solver estimates its error at over 20%."""
+        if self.solution is None:
+            return None
+        doubtful = (self.solution.relative_error[: self.exceeds.size] > _DOUBT) & np.isfinite(self.exceeds)
+        return int(np.argmax(doubtful)) if doubtful.any() else None
 
     def places(self, chance: float) -> int | None:
         """The smallest j with P(more than j present) ≤ chance, if it is within the depth solved."""
@@ -155,9 +164,17 @@ def _answer(fit: Fit, rate: float, servers: int, max_j: int) -> Answer:
     load = rate * fit.law.mean / servers
     if load > MAX_LOAD:
         return Answer(fit, load, None, np.full(max_j + 1, np.nan))
-    solution = theory.solve(Queue(rate, fit.law, servers), _solved_depth(max_j, servers), seconds=_SECONDS)
-    exceeds = _exceeds(solution)[: max_j + 1]
-    return Answer(fit, load, solution, np.where(exceeds < LOWEST, np.nan, exceeds))
+    tried = []
+    for seconds in _SECONDS:
+        solution = theory.solve(Queue(rate, fit.law, servers), _solved_depth(max_j, servers), seconds=seconds)
+        exceeds = _exceeds(solution)[: max_j + 1]
+        answer = Answer(fit, load, solution, np.where(exceeds < LOWEST, np.nan, exceeds))
+        if np.isfinite(solution.relative_error[0]):
+            if answer.doubtful_from is None:
+                return answer
+            tried.append(answer)
+    # More time does not always give the better far tail.
+    return max(reversed(tried), key=lambda each: each.doubtful_from or 0, default=answer)
 
 
 def _exceeds(solution: Solution) -> Floats:

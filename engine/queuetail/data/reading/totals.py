@@ -75,7 +75,8 @@ def _subtotals(values: Floats, suspects: Bools, fewest: int) -> Bools:
         return found
     members = np.isfinite(values) & ~suspects
     groups = np.cumsum(suspects)[members]
-    sums, counts = (np.bincount(groups, weights, places.size + 1) for weights in (values[members], None))
+    sums = np.bincount(groups, values[members], places.size + 1).astype(float)
+    counts = np.bincount(groups, minlength=places.size + 1)
     for side in (slice(None, -1), slice(1, None)):  # below its group, or above it
         own, count = values[places], counts[side]
         fits = _close(own, sums[side]) & (count > 0)

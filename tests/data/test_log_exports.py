@@ -51,6 +51,7 @@ def test_rows_that_only_look_like_subtotals_are_kept():
         ("t\n:45\n2:10", [45, 130], 0),
         ('t\n="00:01:05"\n="00:00:05"', [65, 5], 0),
         ("t\n1\nNA\nN/A\n-\nnull\n#NV\n#Н/Д\n4", [1, 4], 6),
+        ("t\n1\n2\nNA\n3", [1, 2, 3], 1),
         ("12x\n1\n5\n3", [1, 5, 3], 1),
         ("2024 calls\n1\n5\n3", [1, 5, 3], 0),
     ],

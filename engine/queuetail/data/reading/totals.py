@@ -99,7 +99,8 @@ def _at_the_end(values: Floats, places: Ints, table: Table, fewest: int) -> Ints
         body, foot = values[places[:-count]], values[places[-count:]]
         edge = places[-count - 1 :][:2]
         filled = [sum(not column.blank[place] for column in table.columns) for place in edge]
-        set_apart = abs(edge[1] - edge[0]) > 1 or filled[1] < filled[0]
+        empty_between = np.all([column.blank[edge.min() + 1 : edge.max()] for column in table.columns], axis=0)
+        set_apart = empty_between.any() or filled[1] < filled[0]
         if (body > 0).sum() < (2 if set_apart else fewest):
             continue
         with np.errstate(over="ignore", invalid="ignore"):

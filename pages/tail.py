@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+import queuetail as qt
 from _parts import (
     busy,
     cached,
@@ -30,6 +31,7 @@ with form.sidebar():
     variations.controls(form)
 max_j, unit = scenario.max_j, form.unit
 
+solution: qt.Solution | None
 with messages.refusals(), st.spinner("Solving… The very first start also compiles, for some seconds."):
     queue = variations.queue(form, scenario)
     try:

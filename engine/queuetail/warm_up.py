@@ -1,8 +1,11 @@
 """Compiling the kernels ahead of their first use. They compile the first time, and load from the disk ever after."""
 
+from typing import Any
+
 import queuetail as qt
 from queuetail import thesis
 from queuetail.laws import LAWS
+from queuetail.models.base import Model
 
 
 def warm_up_first() -> None:
@@ -23,7 +26,7 @@ def warm_up() -> None:
     qt.simulate_tail(queue, max_j=1, seed=0, workers=1, effort=0.001)
     qt.simulate_waits(queue, customers=64, seed=0, workers=1)
     policy = qt.NPolicy(arrival_rate=0.8, service=queue.service, threshold=2, capacity=3, startup_rate=2)
-    for model in (
+    models: tuple[Model[Any, Any], ...] = (
         qt.Queue(1, queue.service, capacity=3),
         qt.GM1(interarrival=queue.service, service_rate=2),
         qt.Network(arrival_rates=1, service_rates=[2, 2]),
@@ -31,6 +34,7 @@ def warm_up() -> None:
         qt.Day(arrival_rate=1, service=queue.service, servers=1, closing_time=5),
         policy,
         policy.mirror(),
-    ):
+    )
+    for model in models:
         qt.solve(model, max_j=10)
         qt.simulate(model, customers=64, seed=0, workers=1)

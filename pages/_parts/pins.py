@@ -31,11 +31,16 @@ def _pinned(form: Form) -> list[str]:
 
 def button(form: Form, solution: qt.Solution | None) -> None:
     pinned = _pinned(form)
+
+    def pin() -> None:
+        if solution is not None:
+            form.set(pins=";".join([*pinned, _text(solution.queue)]))
+
     st.button(
         "Pin to compare",
         key="pin",
         disabled=solution is None or len(pinned) >= MOST_CURVES or (bool(pinned) and _text(solution.queue) in pinned),
-        on_click=lambda: solution and form.set(pins=";".join([*pinned, _text(solution.queue)])),
+        on_click=pin,
         help=f"Keep this curve, to see it beside the next ones; up to {MOST_CURVES}.",
     )
 
@@ -60,12 +65,12 @@ def show(form: Form, current: qt.Solution | None, max_j: int) -> list[qt.Solutio
             drawn.append(current)
         caption = "The pinned scenarios, and the current one. ≈ marks an approximation."
         chart_card(figures.comparison(drawn), name="comparison", caption=caption)
-        for letter, solution, text in zip(LETTERS, drawn, [*solutions, None], strict=False):
+        for letter, solution, pin in zip(LETTERS, drawn, [*solutions, None], strict=False):
             words = f"{letter}: {describe(solution.queue)}  ·  {solution.method}"
-            if text is None:
+            if pin is None:
                 st.markdown(messages.plain(f"{words} (current)"))
             else:
-                _row(form, pinned.index(text), words)
+                _row(form, pinned.index(pin), words)
     return drawn
 
 

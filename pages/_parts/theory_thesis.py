@@ -103,7 +103,7 @@ def _tests(case: Replication, run: "AnyRun | None") -> None:
     st.header("The thesis's test", anchor=False)
     fresh = case.test_of(run) if isinstance(run, qt.Run) else None
     rows = {"As printed": case.printed.t_test, "From the printed counts": _figures(case.test)}
-    rows["From the fresh simulation"] = fresh and _figures(fresh)
+    rows["From the fresh simulation"] = _figures(fresh) if fresh else None
     shown = {name: row for name, row in rows.items() if row}
     notes = [
         "It takes the ratios from j = 4 while the count exceeds 5,000, checks them for normality (Lilliefors's D, for "

@@ -7,6 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from queuetail import tables
+from queuetail.compiled import Floats
 from queuetail.errors import QueueError
 from queuetail.figures import style
 from queuetail.figures.chart import Chart, describe
@@ -24,7 +25,8 @@ def comparison(solutions: Sequence[Solution]) -> Chart:
         raise QueueError(f"A comparison takes 1 to {MOST_CURVES} solutions, and was given {len(solutions)}.")
     max_j = max(solution.max_j for solution in solutions)
     axis = LogAxis.around(*(solution.log10_pi for solution in solutions))
-    traces, columns, parameters = [], {}, []
+    traces, parameters = [], []
+    columns: dict[str, Floats] = {}
     for letter, solution, line in zip(LETTERS, solutions, style.SERIES, strict=False):
         queue, mark = solution.queue, "" if solution.exact else " (≈)"
         name = f"{letter}: λ = {queue.arrival_rate:.3g}, {queue.service.name}, s = {queue.servers:,}{mark}"

@@ -4,6 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from queuetail import tables
+from queuetail.compiled import Floats
 from queuetail.figures import estimates, style
 from queuetail.figures.chart import Chart, describe
 from queuetail.figures.estimates import AnyRun
@@ -73,7 +74,8 @@ def formula_errors(rivals: Rivals) -> Chart:
     factors = {key: rivals.formulas[key].log10_pi - solution.log10_pi for key in _drawn(rivals)}
     right = np.zeros(solution.max_j + 1)
     axis = LogAxis.around(right, *factors.values())
-    traces, columns = solution_curves(solution, right, axis.curve, **_look(solution)), {}
+    traces = solution_curves(solution, right, axis.curve, **_look(solution))
+    columns: dict[str, Floats] = {}
     for key, log10 in factors.items():
         traces += solution_curves(solution, log10, axis.curve, **_LOOKS[key], legendgroup=key)
         with np.errstate(over="ignore"):

@@ -8,12 +8,12 @@ import numpy as np
 from queuetail.compiled import Bools, Floats, Ints, kernel
 from queuetail.models.joining import QueueDependentServers
 from queuetail.simulation import timed_plan
+from queuetail.simulation.estimate import NEVER, Estimate
 from queuetail.simulation.streams import Plan, generators
 from queuetail.simulation.threads import Progress, run_batches
-from queuetail.simulation.timed_run import Estimate
 from queuetail.simulation.timed_stream import Rules
 from queuetail.simulation.walk import NO_LIMIT, Path, WalkStream
-from queuetail.simulation.walk_run import NEVER, Batches, WalkRun
+from queuetail.simulation.walk_run import Batches, WalkRun
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

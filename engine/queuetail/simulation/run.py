@@ -56,7 +56,7 @@ class Run:
             ratio.value[-1] = ratio.low[-1] = ratio.high[-1] = np.nan
             ratio.reliable[-1] = False
         customers = int(sizes.sum())
-        warning = _warning(queue, customers)
+        warning = why_unreliable(queue, customers)
         if warning:
             pi.reliable[:] = ratio.reliable[:] = False
         return cls(queue, customers, seed, table[:, :-1].sum(axis=0), beyond, *pi, *ratio, warning, _batches=table)
@@ -142,7 +142,7 @@ class Run:
         )
 
 
-def _warning(queue: Queue, customers: int) -> str | None:
+def why_unreliable(queue: Queue, customers: int) -> str | None:
     needed = needed_customers(queue)
     if needed == math.inf:
         return (

@@ -9,8 +9,7 @@ from queuetail.compiled import Floats, Ints
 from queuetail.models.queue import Queue
 from queuetail.models.rate_table import BirthDeath
 from queuetail.simulation import events, intervals
-from queuetail.simulation.estimate import NEVER
-from queuetail.simulation.estimate import Estimate as Estimate
+from queuetail.simulation.estimate import NEVER, Estimate
 from queuetail.simulation.measured_run import MeasuredRun, doubt
 from queuetail.simulation.streams import HIGHEST_LEVEL
 from queuetail.simulation.timed_stream import Rules, Tally

@@ -16,7 +16,7 @@ from queuetail.compiled import Floats, Ints, kernel
 from queuetail.errors import QueueError
 from queuetail.models import Queue, check_queue
 from queuetail.simulation.intervals import Estimates, quotient
-from queuetail.simulation.run import _warning
+from queuetail.simulation.run import why_unreliable
 from queuetail.simulation.streams import BLOCK, Plan, check_seed, generators
 from queuetail.simulation.threads import Progress, check_workers, run_batches
 from queuetail.times import check_shares, check_times
@@ -92,7 +92,7 @@ def simulate_waits(
     used = np.flatnonzero(counts[:, 1:].any(axis=0))
     edges = np.unique(np.concatenate([[0], used, used + 1]))
     longer = sizes[:, None] - np.cumsum(counts, axis=1)[:, edges]
-    warning = _warning(queue, customers)
+    warning = why_unreliable(queue, customers)
     return WaitRun(queue, customers, entropy, warning, _EDGES[edges] * queue.service.mean, longer, sizes)
 
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from queuetail.compiled import Floats, Ints
 from queuetail.simulation import intervals
-from queuetail.simulation.estimate import NEVER as NEVER
-from queuetail.simulation.estimate import Estimate
+from queuetail.simulation.estimate import NEVER, Estimate
 from queuetail.simulation.measured_run import MeasuredRun, doubt
 from queuetail.simulation.streams import HIGHEST_LEVEL
 from queuetail.simulation.walk import Tally, stacked

@@ -27,7 +27,7 @@ def log10_asymptote(queue: Queue, max_j: int) -> Floats | None:
         return None
     log_left = np.append(0.0, queue.service.log_excess_survival(np.arange(1.0, max_j + 1) / queue.arrival_rate))
     log_pi = log_left[:-1] + np.log(np.maximum(-np.expm1(np.diff(log_left)), 1e-300))
-    return np.append(np.nan, log_pi + math.log(queue.load / (1 - queue.load))) / math.log(10)
+    return np.append(np.nan, (log_pi + math.log(queue.load / (1 - queue.load))) / math.log(10))
 
 
 def _hazard_exponent(law: Law) -> float:

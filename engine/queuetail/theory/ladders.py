@@ -30,7 +30,7 @@ def descents(a: float, servers: int) -> Floats:
     steps = np.exp(log_poisson(a, servers + 1 + reach(servers)))
     steps[steps < 1e-100] = 0  # their products would be subnormal, and slow
     down, up = steps[servers::-1].copy(), steps[servers + 1 :]
-    g = down / down.sum()
+    g: Floats = down / down.sum()
     for _ in range(_MOST_ROUNDS):
         moving = g[1:].sum()
         h = _backwards(up / moving, g[1:] / moving)
@@ -46,7 +46,7 @@ def log_ascents(a: float, servers: int, g: Floats, count: int) -> Floats:
     size = count + reach(servers)
     moving = g[1:].sum()
     factors = _factors(a / (servers + 1.0 + np.arange(size)), g[1:] / moving)[:count] / moving
-    log_h = log_poisson(a, servers + count)[servers:] + np.log(factors)
+    log_h: Floats = log_poisson(a, servers + count)[servers:] + np.log(factors)
     log_h[0] = -math.inf
     return log_h
 

@@ -1,6 +1,7 @@
 """The first steps: random arrivals, a queue in motion, and its histogram."""
 
 import threading
+from typing import Any
 
 import numpy as np
 
@@ -33,7 +34,7 @@ def arrivals() -> Step:
         curves = {4: {"y": short(np.exp(-rate * t))}, 5: {"y": short([(rest > time).mean() for time in at])}}
         return Frame(says, {3: row(merged[coins < shares[share]], 0), **curves})
 
-    def ticks(name: str, color: str, **more: object) -> style.Spec:
+    def ticks(name: str, color: str, **more: Any) -> style.Spec:
         marker = {"symbol": "line-ns-open", "size": 20, "color": color, "line": {"width": 3}}
         return marks(name, xaxis="x2", yaxis="y2", showlegend=False, **more) | {"marker": marker}
 

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from queuetail.compiled import Bools, Floats
 from queuetail.models.policies import IDLE, ON, STARTING, NPolicy, Policy
+from queuetail.simulation.estimate import NEVER, Estimate
 from queuetail.simulation.policies.rules import PolicyWalker
 from queuetail.simulation.streams import Plan
 from queuetail.simulation.threads import Progress, run_batches
-from queuetail.simulation.timed_run import Estimate
 from queuetail.simulation.walk import WalkStream
-from queuetail.simulation.walk_run import NEVER, Batches, WalkRun
+from queuetail.simulation.walk_run import Batches, WalkRun
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -5,16 +5,17 @@ from typing import cast
 import streamlit as st
 
 import queuetail as qt
-from _parts import birth_death_controls, cached, exports, measures, messages, progress
-from _parts import birth_death_results as results
+from _parts import cached, exports, measures, messages, progress
 from _parts.chart_card import chart_card
-from _parts.diagram_card import diagram_card
+from _parts.classroom import birth_death_controls
+from _parts.classroom import birth_death_results as results
+from _parts.classroom.diagram_card import diagram_card
 from _parts.form import Form
 from queuetail.figures.birth_death import level_probabilities, wait_distribution
 from queuetail.figures.profit import profit_against_rate
 from queuetail.figures.rate_diagram import state_diagram
 from queuetail.planning.profit import profit_curve
-from queuetail.theory.busy_period import busy_period
+from queuetail.theory.busy.busy_period import busy_period
 from queuetail.theory.rate_table import useful_depth
 
 st.title("Birth–death queues: one up, one down", anchor=False)

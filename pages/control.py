@@ -3,8 +3,9 @@
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, control_costs, control_settings, control_text, exports, messages, progress
+from _parts import cached, exports, messages, progress
 from _parts.chart_card import chart_card
+from _parts.control import control_costs, control_settings, control_text
 from _parts.form import Form
 from queuetail.figures import control
 from queuetail.simulation.policies.sample import sample_path

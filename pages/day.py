@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from _parts import cached, day_controls, day_text, exports, messages, progress
+from _parts import cached, exports, messages, progress
 from _parts.chart_card import chart_card
+from _parts.classroom import day_controls, day_text
 from queuetail.figures import day as figures
 from queuetail.simulation.day import one_day, simulate_days
 from queuetail.theory.day import solve_quickly

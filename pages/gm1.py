@@ -3,8 +3,9 @@
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, day_link, exports, gm1_text, links, progress
+from _parts import cached, exports, links, progress
 from _parts.chart_card import chart_card
+from _parts.classroom import day_link, gm1_text
 from _parts.form import Form
 from queuetail import units
 from queuetail.figures import gm1

@@ -3,9 +3,10 @@
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, chain_controls, chain_summary, exports, messages, progress
+from _parts import cached, exports, messages, progress
 from _parts.chart_card import chart_card
-from _parts.diagram_card import diagram_card
+from _parts.classroom import chain_controls, chain_summary
+from _parts.classroom.diagram_card import diagram_card
 from _parts.form import Form
 from queuetail.figures import markov as figures
 from queuetail.simulation.markov import sample_hitting, sample_laws

@@ -3,9 +3,10 @@
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, day_link, exports, links, network_parts, progress, station_editor
+from _parts import cached, exports, links, progress
 from _parts.chart_card import chart_card
-from _parts.diagram_card import diagram_card
+from _parts.classroom import day_link, network_parts, station_editor
+from _parts.classroom.diagram_card import diagram_card
 from _parts.form import Form
 from queuetail.figures.joint import joint_map, joint_slices
 from queuetail.figures.network import MEASURES, network_diagram, stations

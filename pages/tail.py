@@ -3,23 +3,10 @@
 import streamlit as st
 
 import queuetail as qt
-from _parts import (
-    busy,
-    cached,
-    controls,
-    exports,
-    messages,
-    pins,
-    refine,
-    runs,
-    scripts,
-    summary,
-    table,
-    variations,
-    words,
-)
+from _parts import cached, controls, exports, messages, refine, runs, scripts, summary, words
 from _parts.chart_card import chart_card
 from _parts.form import Form
+from _parts.tail import busy, pins, table, variations
 from queuetail import figures
 from queuetail.models.queue import NoFormulaError
 

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from _parts import address, controls, runs, theory_formulas, theory_round_off, theory_thesis
+from _parts import address, controls, runs
 from _parts.form import Form
+from _parts.theories import theory_formulas, theory_round_off, theory_thesis
 from queuetail import thesis
 
 _VIEWS = {"formulas": "The formulas", "thesis": "The thesis, replicated", "round-off": "Round-off"}

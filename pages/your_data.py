@@ -5,9 +5,10 @@ from functools import partial
 import streamlit as st
 
 import queuetail as qt
-from _parts import exports, fitted_queue, log_choices, log_report, messages, own_log, progress
+from _parts import exports, messages, progress
 from _parts.chart_card import chart_card
 from _parts.form import Form
+from _parts.your_data import fitted_queue, log_choices, log_report, own_log
 from queuetail.data.checks import check_assumptions
 from queuetail.data.sensitivity import sensitivity
 from queuetail.figures import fits as fit_figures

@@ -46,7 +46,7 @@ if TYPE_CHECKING:
     from queuetail.simulation.thesis_test import thesis_test
     from queuetail.simulation.waits import simulate_waits
     from queuetail.sweeps import read_sweep, sweep
-    from queuetail.theory.busy_period import busy_period
+    from queuetail.theory.busy.busy_period import busy_period
 
 __version__ = version("queuetail")
 

@@ -11,7 +11,7 @@ from _parts.chart_card import csv_button
 from queuetail import numerals, tables, units
 from queuetail.simulation.estimate import Estimate
 from queuetail.simulation.timed_run import TimedRun
-from queuetail.theory.busy_period import BusyPeriod
+from queuetail.theory.busy.busy_period import BusyPeriod
 
 # Each measure's attribute, its name, and whether it is a time, a rate or neither.
 _MEASURES = (

@@ -24,7 +24,7 @@ SIMULATED = "Simulation, 95% interval"
 def expect_figures(page, queue, max_j=50, customers=5_000_000, seed=1):
     """Wait until both figures show what the library gives for this scenario."""
     solution, run = qt.solve(queue, max_j), qt.simulate(queue, customers, seed)
-    name = "Exact solution" if solution.exact else solution.method
+    name = "Exact solution" if solution.exact else solution.method.capitalize()
     expected = [
         ("probabilities", name, solution.pi),
         ("probabilities", SIMULATED, run.pi[: max_j + 1][run.pi_reliable[: max_j + 1]]),
@@ -44,7 +44,8 @@ def expect_figures(page, queue, max_j=50, customers=5_000_000, seed=1):
 def test_it_opens_on_thesis_case_1_solved_and_simulated(server, visit):
     page = visit(server)
     expect_figures(page, thesis.CASES[1])
-    expect(page.get_by_test_id("stMetricValue")).to_have_text(["0.8", "1.41823", "0.705106", "0.8", "2.8", "2"])
+    headline, busy_period = ["0.8", "1.41823", "0.705106", "0.8", "2.8", "2"], ["4", "9.165", "5", "1"]
+    expect(page.get_by_test_id("stMetricValue")).to_have_text(headline + busy_period)
     expect(page.get_by_role("button", name="Download PNG").first).to_be_in_viewport()
     assert link_of(page) == {
         **{"arrival_rate": "1", "service": "gamma(shape=4,rate=5)", "servers": "1"},

@@ -11,7 +11,7 @@ from scipy import integrate, special
 import queuetail as qt
 from queuetail.models.queue import NoFormulaError
 from queuetail.simulation import variants
-from queuetail.theory.busy_period import busy_period
+from queuetail.theory.busy.busy_period import busy_period
 
 UNIT = qt.Exponential(rate=1)
 

@@ -33,7 +33,7 @@ def test_solve_as_json_uses_the_attributes_names(capsys):
 
 def test_json_has_null_for_what_is_missing_or_infinite(capsys):
     arguments = ["--arrival-rate", "1/5", "--service", "pareto(shape=1.5, minimum=1)", "--servers", "2"]
-    result = strict_json(output(capsys, "solve", *arguments, "--format", "json"))
+    result = strict_json(output(capsys, "solve", *arguments, "--method", "tijms", "--format", "json"))
     assert result["c"] is result["mean_wait"] is result["relative_error"][0] is None
     assert "heavy-tailed" in result["tail_note"]
     # That wait is NaN, for the spare server; with one server it is infinite.

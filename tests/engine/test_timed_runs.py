@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import queuetail as qt
 from queuetail.simulation import timed_stream
-from queuetail.theory.busy_period import busy_period
+from queuetail.theory.busy.busy_period import busy_period
 
 UNIT = "exponential(rate=1)"
 MODELS = [

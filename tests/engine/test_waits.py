@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy import special
 
 import queuetail as qt
-from queuetail.theory import renewal_wait
+from queuetail.theory.waits import renewal_wait
 from support import LAWS, at_load, queue_of, reference, row_id
 
 TABLED = [row for name in ("one_server", "several_servers") for row in reference(name) if "p_wait_exceeds" in row]

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import queuetail as qt
-from _parts.birth_death_controls import PRESETS
+from _parts.classroom.birth_death_controls import PRESETS
 from driving import headline, linked, open_page, sound
 from queuetail.figures.rate_diagram import state_diagram
 

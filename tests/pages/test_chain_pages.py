@@ -4,7 +4,7 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from _parts import chain_controls, network_parts
+from _parts.classroom import chain_controls, network_parts
 from driving import headline, linked, open_page, sound
 
 

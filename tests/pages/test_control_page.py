@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import queuetail as qt
-from _parts import control_settings
+from _parts.control import control_settings
 from driving import headline, linked, open_page, sound
 from support import reference
 

@@ -14,7 +14,7 @@ from queuetail.figures.log_axis import LogAxis
 from queuetail.figures.style import Spec
 from queuetail.models.queue import NoFormulaError, Queue
 from queuetail.simulation.timed_run import TimedRun
-from queuetail.theory.busy_period import BusyPeriod
+from queuetail.theory.busy.busy_period import BusyPeriod
 
 _RAREST = 1e-5
 _POINTS = 200

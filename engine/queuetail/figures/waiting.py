@@ -20,7 +20,7 @@ from queuetail.planning.staffing import Staffing
 from queuetail.simulation.waits import WaitRun
 from queuetail.theory import Solution, tijms
 from queuetail.theory.solution import LN10
-from queuetail.theory.wait_queries import time_to_reach
+from queuetail.theory.waits.wait_queries import time_to_reach
 
 _TARGET: Spec = {"color": style.NEUTRAL, "dash": "dot", "width": 1.5}
 _ERLANG_C: Spec = {"name": "Erlang C (exponential service)", "line": style.SERIES[1]}

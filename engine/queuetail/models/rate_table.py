@@ -1,13 +1,13 @@
 """The birth–death chain, with its rates given in a table."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from queuetail import limits, numerals
+from queuetail import grids, limits, numerals
 from queuetail.compiled import Floats
 from queuetail.errors import QueueError, quote
 from queuetail.models.base import Model
@@ -141,13 +141,7 @@ class BirthDeath(Model["FlowSolution", "TimedRun"]):
 
 
 def _check_rates(kind: str, symbol: str, first: int, given: object) -> tuple[float, ...]:
-    if isinstance(given, str):
-        text = given.strip().removeprefix("[").removesuffix("]").strip().removesuffix(",")
-        items: list[object] = [item.strip() for item in text.split(",")] if text else []
-    elif isinstance(given, Iterable) and not isinstance(given, Mapping | Set | bytes) and np.iterable(given):
-        items = list(given)
-    else:
-        raise QueueError(f"The {kind} rates must be a list, such as [3, 2, 1/2], and are {quote(given)}.")
+    items = grids.entries(f"The {kind} rates", given, "3, 2, 1/2")
     if not 1 <= len(items) <= MAX_ROWS + 1 - first:
         raise QueueError(f"There are {len(items):,} {kind} rates. Give from 1 to {MAX_ROWS + 1 - first:,}.")
     rates = tuple(numerals.real(f"The {kind} rate {symbol}_{n}", item) for n, item in enumerate(items, first))

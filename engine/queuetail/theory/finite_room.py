@@ -15,10 +15,11 @@ import numpy as np
 from queuetail.compiled import Floats
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.queue import Queue
-from queuetail.theory import departure_chain, finite_wait
+from queuetail.theory import departure_chain
 from queuetail.theory.flow import FlowSolution, no_tail, to_depth
 from queuetail.theory.laplace import log_laplace
 from queuetail.theory.solution import EPSILON
+from queuetail.theory.waits import finite_wait
 
 
 def solve(queue: Queue, capacity: int, max_j: int) -> FlowSolution:

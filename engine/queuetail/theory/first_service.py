@@ -14,9 +14,9 @@ import numpy as np
 from queuetail.laws import Law
 from queuetail.models.queue import Queue
 from queuetail.theory import decay, departure_chain, one_server
-from queuetail.theory.first_service_wait import FirstServiceWait
 from queuetail.theory.flow import FlowSolution
 from queuetail.theory.solution import Tail, rounding_error
+from queuetail.theory.waits.first_service_wait import FirstServiceWait
 
 _TIE = 1e-12  # nearer than this, rounding decides which singularity comes first
 _HEAVY = (

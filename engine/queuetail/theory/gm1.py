@@ -17,7 +17,7 @@ from queuetail.models.gm1 import GM1
 from queuetail.theory.gm1_root import Root, find_root
 from queuetail.theory.laplace import log_laplace
 from queuetail.theory.solution import EPSILON, LN10
-from queuetail.theory.wait_queries import check_times
+from queuetail.theory.waits.wait_queries import check_times
 
 
 def solve(queue: GM1, max_j: int) -> "GM1Solution":

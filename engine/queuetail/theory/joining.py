@@ -11,7 +11,7 @@ from queuetail.models.joining import QueueDependentServers
 from queuetail.models.rate_table import BirthDeath, Rates
 from queuetail.theory import rate_table
 from queuetail.theory.flow import FlowSolution, log_tails
-from queuetail.theory.stepped_wait import NoFormula
+from queuetail.theory.waits.stepped_wait import NoFormula
 
 _INTERRUPTED = (
     "A server that leaves sends its customer back to wait, so a wait may come in several pieces, and its distribution "

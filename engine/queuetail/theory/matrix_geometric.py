@@ -19,9 +19,9 @@ from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models import Queue
 from queuetail.theory import decay
 from queuetail.theory.matrix_tail import SETTLED, MatrixTail
-from queuetail.theory.matrix_wait import phase_type_wait
 from queuetail.theory.phase_states import PhaseStates, state_count
 from queuetail.theory.solution import EPSILON, Solution, Tail, mean_busy, rounding_error
+from queuetail.theory.waits.matrix_wait import phase_type_wait
 
 _MOST_STATES = 1_100  # in one level
 _MOST_WORK = 5.2e10  # multiplications: about a second and a half on two cores

@@ -15,8 +15,8 @@ from queuetail.models import Queue
 from queuetail.theory import decay
 from queuetail.theory.deterministic import Walk
 from queuetail.theory.renewal import log_renewal
-from queuetail.theory.renewal_wait import RenewalWait
 from queuetail.theory.solution import Solution, Tail, rounding_error
+from queuetail.theory.waits.renewal_wait import RenewalWait
 
 
 def solve(queue: Queue, max_j: int) -> Solution:

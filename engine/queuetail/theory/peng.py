@@ -17,8 +17,8 @@ from queuetail.models import Queue
 from queuetail.theory import one_server
 from queuetail.theory.birth_death import poisson_head
 from queuetail.theory.next_departure import NextDeparture
-from queuetail.theory.renewal_wait import RenewalWait
 from queuetail.theory.solution import Solution, Tail, mean_busy
+from queuetail.theory.waits.renewal_wait import RenewalWait
 
 NAME = "Peng's approximation"
 _NO_ROOT = "Peng's formula has no c here: the equation for its law Q has no root that can be told from Q's abscissa."

@@ -16,7 +16,7 @@ from queuetail.models.queue import Queue
 from queuetail.models.rate_table import BirthDeath, Rates
 from queuetail.theory.flow import FlowSolution, log_tails, no_tail, to_depth
 from queuetail.theory.solution import EPSILON, Tail
-from queuetail.theory.stepped_wait import ChainWait, SteppedWait
+from queuetail.theory.waits.stepped_wait import ChainWait, SteppedWait
 
 
 def solve(model: BirthDeath | Queue, max_j: int) -> FlowSolution:

@@ -11,7 +11,7 @@ from queuetail.compiled import Floats
 from queuetail.errors import QueueError
 from queuetail.models import Queue
 from queuetail.tables import with_levels
-from queuetail.theory.wait_queries import check_shares, check_times, time_to_reach
+from queuetail.theory.waits.wait_queries import check_shares, check_times, time_to_reach
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -16,8 +16,8 @@ from queuetail.theory import decay
 from queuetail.theory.birth_death import poisson_head
 from queuetail.theory.next_departure import NextDeparture
 from queuetail.theory.renewal import log_renewal
-from queuetail.theory.renewal_wait import RenewalWait
 from queuetail.theory.solution import Solution, Tail
+from queuetail.theory.waits.renewal_wait import RenewalWait
 
 NAME = "Tijms's approximation"
 _NO_CONSTANT = "K is not given: at this light load π_j nears K·c^(−j) so late that K cannot be computed reliably."

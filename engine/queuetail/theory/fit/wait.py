@@ -10,7 +10,7 @@ from queuetail.compiled import Floats
 from queuetail.models import Queue
 from queuetail.theory.fit import far_tail
 from queuetail.theory.fit.jury import Verdict, spread
-from queuetail.theory.matrix_wait import MatrixWait, interpolate
+from queuetail.theory.waits.matrix_wait import MatrixWait, interpolate
 
 
 class _Table(NamedTuple):

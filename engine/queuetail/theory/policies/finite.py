@@ -13,7 +13,7 @@ from queuetail.theory.policies import cycle, wait
 from queuetail.theory.policies.passages import log_overtaking, passages
 from queuetail.theory.policies.solution import PolicySolution
 from queuetail.theory.solution import EPSILON
-from queuetail.theory.stepped_wait import SteppedWait
+from queuetail.theory.waits.stepped_wait import SteppedWait
 
 
 def solve_n_policy(policy: NPolicy, capacity: int) -> PolicySolution:

@@ -17,7 +17,7 @@ from queuetail.laws.numerics import absorbing
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.policies import IDLE, ON, STARTING, NPolicy
 from queuetail.theory.policies.cycle import arrivals_in_startup
-from queuetail.theory.stepped_wait import ChainWait
+from queuetail.theory.waits.stepped_wait import ChainWait
 
 _END = 0  # the state of a wait that is over
 

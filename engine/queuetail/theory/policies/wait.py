@@ -18,12 +18,13 @@ from queuetail.compiled import Floats
 from queuetail.limits import MAX_PHASES
 from queuetail.models.policies import NPolicy
 from queuetail.models.queue import Queue
-from queuetail.theory import finite_wait, one_server
+from queuetail.theory import one_server
 from queuetail.theory.joint_phases import has_few_phases
 from queuetail.theory.policies import cycle
 from queuetail.theory.policies.lattice_wait import LatticeWait
 from queuetail.theory.policies.phased_wait import EndlessWait, FiniteWait
-from queuetail.theory.stepped_wait import NoFormula, SteppedWait
+from queuetail.theory.waits import finite_wait
+from queuetail.theory.waits.stepped_wait import NoFormula, SteppedWait
 
 _QUICKEST_STARTUP = 300  # over the fastest phase's rate; a chain takes steps at the rate of its fastest state
 _NO_FORMULA = (

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from _parts import address, messages, station_editor, summary
+from _parts import address, messages, summary
 from _parts.chart_card import csv_button
+from _parts.classroom import station_editor
 from _parts.form import Form
 from queuetail import tables, units
 from queuetail.errors import quote

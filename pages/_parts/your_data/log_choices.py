@@ -8,7 +8,7 @@ import streamlit as st
 
 import queuetail as qt
 from _parts import messages
-from _parts.own_log import OwnLog
+from _parts.your_data.own_log import OwnLog
 from queuetail.data.reading import Ambiguous, Log, proposal
 from queuetail.data.reading.options import CHOICES, ROLES, Options
 from queuetail.data.reading.services import read_services

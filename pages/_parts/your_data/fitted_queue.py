@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import pandas as pd
 import streamlit as st
 
-from _parts import controls, log_choices, messages
+from _parts import controls, messages
 from _parts.chart_card import csv_button
 from _parts.form import Form, preset_page
-from _parts.own_log import OwnLog
+from _parts.your_data import log_choices
+from _parts.your_data.own_log import OwnLog
 from queuetail import numerals, tables, units
 from queuetail.data.fitting import Fits
 from queuetail.data.fitting.results import EMPIRICAL

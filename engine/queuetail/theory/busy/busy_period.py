@@ -19,13 +19,14 @@ from queuetail.framed import FramedRow
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.queue import NoFormulaError, Queue, check_queue
 from queuetail.models.rate_table import BirthDeath, Rates
-from queuetail.theory import busy_law, rate_table, variants
+from queuetail.theory import rate_table, variants
+from queuetail.theory.busy import busy_law
+from queuetail.theory.busy.phased_busy import PhasedBusy
 from queuetail.theory.flow import exp_or_infinity, log_tails
 from queuetail.theory.joint_phases import has_few_phases
-from queuetail.theory.phased_busy import PhasedBusy
 from queuetail.theory.solution import LN10, Number, Numbers
-from queuetail.theory.stepped_wait import NoFormula
-from queuetail.theory.wait_queries import check_times
+from queuetail.theory.waits.stepped_wait import NoFormula
+from queuetail.theory.waits.wait_queries import check_times
 
 _NO_LAW = NoFormula(
     "The distribution of the busy period has a formula here only for one server with phase-type service, or with "

@@ -6,7 +6,7 @@ import streamlit as st
 
 from _parts import messages, summary
 from _parts.chart_card import csv_button
-from _parts.own_log import OwnLog
+from _parts.your_data.own_log import OwnLog
 from queuetail import tables, units
 from queuetail.data import sample
 from queuetail.data.checks import Check

@@ -14,8 +14,8 @@ import numpy as np
 from queuetail.compiled import Floats
 from queuetail.laws import Law
 from queuetail.models import Queue
-from queuetail.theory.few_atoms import with_few_atoms
-from queuetail.theory.wait_equation import March, Parts, advance, log_values
+from queuetail.theory.waits.few_atoms import with_few_atoms
+from queuetail.theory.waits.wait_equation import March, Parts, advance, log_values
 
 _MOST_ATOMS = 96
 _MOST_BREAKS = 160

@@ -4,10 +4,11 @@ import numpy as np
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, exports, messages, refine, runs, scripts, summary, verdicts, words
+from _parts import cached, exports, messages, refine, runs, scripts, summary, words
 from _parts.chart_card import chart_card
 from _parts.form import Form
 from _parts.links import Scenario
+from _parts.theories import verdicts
 from queuetail import numerals
 from queuetail.figures import theories
 from queuetail.theory.rivals import Rivals, rivals

@@ -18,7 +18,7 @@ from queuetail.limits import MAX_PHASES
 from queuetail.models.queue import Queue
 from queuetail.theory.flow import log_tails
 from queuetail.theory.joint_phases import has_few_phases, joint_phases
-from queuetail.theory.stepped_wait import ChainWait, NoFormula, SteppedWait
+from queuetail.theory.waits.stepped_wait import ChainWait, NoFormula, SteppedWait
 
 _NO_FORMULA = (
     "With a finite capacity, the distribution of the wait has a formula here only for deterministic service, and for "

@@ -6,10 +6,11 @@ import numpy as np
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, controls, exports, links, messages, runs, scripts, summary, verdicts
+from _parts import cached, controls, exports, links, messages, runs, scripts, summary
 from _parts.chart_card import chart_card, csv_button
 from _parts.form import Form
 from _parts.links import Scenario
+from _parts.theories import verdicts
 from queuetail import tables, thesis
 from queuetail.figures.chart import describe
 from queuetail.figures.estimates import AnyRun

@@ -13,14 +13,14 @@ from queuetail.figures.busy import busy_distribution
 from queuetail.figures.estimates import AnyRun
 from queuetail.simulation import variants
 from queuetail.simulation.timed_run import TimedRun
-from queuetail.theory.busy_period import BusyPeriod, busy_period
+from queuetail.theory.busy.busy_period import BusyPeriod, busy_period
 
 DEFAULTS = {"busy": ""}
 
 _SCRIPT = """
 from queuetail.figures.busy import busy_distribution
 from queuetail.simulation import variants
-from queuetail.theory.busy_period import busy_period
+from queuetail.theory.busy.busy_period import busy_period
 
 timed = variants.simulate(queue, customers={customers}, seed={seed})
 charts.append(busy_distribution(queue, {period}, timed, unit={unit!r}))

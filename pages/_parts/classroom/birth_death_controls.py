@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import streamlit as st
 
 import queuetail as qt
-from _parts import day_link, links, rate_editor
+from _parts import links
+from _parts.classroom import day_link, rate_editor
 from _parts.form import Form
 from queuetail import numerals, units
 from queuetail.models.rate_table import BirthDeath

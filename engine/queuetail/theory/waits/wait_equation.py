@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from queuetail.compiled import Floats
-from queuetail.theory import convolution
-from queuetail.theory.panels import NODES, TERMS, TO_SERIES, Panels, roughness, tabulate
 from queuetail.theory.solution import EPSILON
+from queuetail.theory.waits import convolution
+from queuetail.theory.waits.panels import NODES, TERMS, TO_SERIES, Panels, roughness, tabulate
 
 _AT_NODES = np.linalg.inv(TO_SERIES)
 _SLOPE_AT_END = 2.0 * np.arange(TERMS) ** 2

@@ -10,7 +10,7 @@ from queuetail.laws.numerics.absorbing import exit_rates
 from queuetail.models.queue import Queue
 from queuetail.models.rate_table import Rates
 from queuetail.theory.joint_phases import joint_phases
-from queuetail.theory.stepped_wait import ChainWait
+from queuetail.theory.waits.stepped_wait import ChainWait
 
 
 class PhasedBusy(ChainWait):

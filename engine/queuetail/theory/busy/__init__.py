@@ -1,0 +1,1 @@
+"""The busy period: its moments, and its law where that is known."""

@@ -1,0 +1,1 @@
+"""The law of the wait: one module a way to compute it. `wait_queries` holds what all have in common."""

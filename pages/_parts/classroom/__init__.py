@@ -1,0 +1,1 @@
+"""Parts of the classroom's pages alone."""

@@ -1,0 +1,1 @@
+"""Parts of the Your data page alone."""

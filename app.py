@@ -17,6 +17,8 @@ from starlette.routing import Route
 _HEAD_START_SECONDS = 4  # for the first page, before the others are prepared
 
 sys.path.insert(0, str(Path(__file__).parent / "pages"))
+# A simulating thread needs the GIL between blocks of a fifth of a millisecond, and would wait 5 ms for a page's script.
+sys.setswitchinterval(0.0002)
 MultiPartParser.spool_max_size = 0  # or an upload above 1 MB would pass through a file on the disk
 
 

@@ -41,13 +41,17 @@ class _Tally:
 class _User:
     def __init__(self, socket: ClientConnection, link: dict[str, object]) -> None:
         self._socket, self._query, self._field = socket, urlencode(link), ""
+        self._values: dict[str, dict[str, Any]] = {}  # a browser sends every control's value with each change
 
     async def ask(self, rate: float | None) -> list[Any]:
         """The elements of the finished page, after typing this rate."""
         request = BackMsg()
         request.rerun_script.query_string = self._query
+        request.rerun_script.context_info.url = "http://localhost/"  # as a browser does
         if rate is not None:
-            request.rerun_script.widget_states.widgets.add(id=self._field, string_value=repr(rate))
+            self._values[self._field] = {"string_value": repr(rate)}
+        for key, value in self._values.items():
+            request.rerun_script.widget_states.widgets.add(id=key, **value)
         await self._socket.send(request.SerializeToString())
         elements: dict[tuple[int, ...], Any] = {}
         while True:
@@ -59,10 +63,22 @@ class _User:
                 self._query = message.page_info_changed.query_string
             elif kind == "delta" and message.delta.HasField("new_element"):
                 element = elements[tuple(message.metadata.delta_path)] = message.delta.new_element
-                if element.text_input.label == "Arrival rate λ":
-                    self._field = element.text_input.id
+                self._remember(element)
             elif kind == "script_finished" and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
                 return list(elements.values())
+
+    def _remember(self, element: Any) -> None:
+        text, number, box, row = element.text_input, element.number_input, element.selectbox, element.button_group
+        if text.label == "Arrival rate λ":
+            self._field = text.id
+        if text.set_value:
+            self._values[text.id] = {"string_value": text.value}
+        elif number.set_value:
+            self._values[number.id] = {"double_value": number.value}
+        elif box.set_value:
+            self._values[box.id] = {"string_value": box.raw_value} if box.HasField("raw_value") else {}
+        elif row.set_value:
+            self._values[row.id] = {"string_array_value": {"data": list(row.raw_values)}}
 
 
 def _check(elements: list[Any], queue: qt.Queue, seed: int, tally: _Tally) -> None:

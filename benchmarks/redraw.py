@@ -16,7 +16,7 @@ from measure import report
 from servers import ROOT, Server, serve
 
 _TAIL, _BARE = ROOT / "app.py", ROOT / "benchmarks" / "bare" / "two_charts.py"
-_CHANGES, _STARTS = 25, 7
+_CHANGES, _STARTS = 45, 7
 _FIGURE = ".js-plotly-plot .scatterlayer path"
 
 # Resolves to the milliseconds from the next Enter until both figures show new curves, with marks.
@@ -48,7 +48,7 @@ def _change(page: Page, rate: float) -> float:
     page.bring_to_front()
     field = page.locator('input[aria-label="Arrival rate λ"]')
     field.fill(f"{rate:.4f}")
-    page.wait_for_timeout(700)
+    page.wait_for_timeout(500)
     page.evaluate(_WATCH)
     field.press("Enter")
     taken = float(page.evaluate("window.redrawn")) / 1000

@@ -4,7 +4,7 @@ import streamlit as st
 
 import queuetail as qt
 from _parts import cached, controls, exports, messages, refine, runs, scripts, summary, words
-from _parts.chart_card import chart_card
+from _parts.chart_card import chart_card, together
 from _parts.form import Form
 from _parts.tail import busy, pins, table, variations
 from queuetail import figures
@@ -39,12 +39,13 @@ with plan.running() as run:
         with top:
             summary.simulated_headline(run, no_formula, unit)
         curve, ratio = figures.simulated_charts(queue, run, max_j, unit)
-    with chart_card(curve, name="probabilities", caption=words.about_probabilities(solution)):
-        pins.button(form, solution)
-        runs.deep_switch(form)
-    runs.explain_switch(form, queue)
-    compared = pins.show(form, solution, max_j)
-    chart_card(ratio, name="ratio", caption=words.about_ratio(solution))
+    with together():
+        with chart_card(curve, name="probabilities", caption=words.about_probabilities(solution)):
+            pins.button(form, solution)
+            runs.deep_switch(form)
+        runs.explain_switch(form, queue)
+        compared = pins.show(form, solution, max_j)
+        chart_card(ratio, name="ratio", caption=words.about_ratio(solution))
     refine.show(form, plan, run)
     busy_lines = busy.show(form, queue, solution, run, scenario)
     words.method(solution, run, peng)

@@ -11,7 +11,7 @@ from queuetail.theory import heavy_tail
 
 
 def about_probabilities(solution: qt.Solution | None) -> str:
-    first = "$\\pi_j$ is the long-run probability of j customers in the system."
+    first = "πⱼ is the long-run probability of j customers in the system."
     if solution is None or solution.queue.highest_level is not None:
         return first
     if heavy_tail.applies(solution.queue):

@@ -20,7 +20,6 @@ DEFAULTS = {"busy": ""}
 _SCRIPT = """
 from queuetail.figures.busy import busy_distribution
 from queuetail.simulation import variants
-from queuetail.theory.busy.busy_period import busy_period
 
 timed = variants.simulate(queue, customers={customers}, seed={seed})
 charts.append(busy_distribution(queue, {period}, timed, unit={unit!r}))
@@ -43,7 +42,7 @@ def show(form: Form, queue: qt.Queue, solution: qt.Solution | None, run: "AnyRun
                 # A variant's own run times its busy periods. A plain queue's does not, and goes first.
                 timed = _simulate(queue, scenario) if queue.is_plain and run is not None else timed
                 _distribution(queue, period, timed, form.unit)
-                source = "None" if period is None else "busy_period(queue)"
+                source = "None" if period is None else "qt.busy_period(queue)"
                 customers = timed.customers if timed else scenario.customers
                 script = _SCRIPT.format(customers=customers, seed=scenario.seed, period=source, unit=form.unit)
         if timed is not None:

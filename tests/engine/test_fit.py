@@ -136,3 +136,10 @@ def test_a_fit_that_fails_gives_way_to_tijms_and_says_so(monkeypatch):
     solution = qt.solve(at_load("weibull(shape=2, scale=1)", 0.8, 3))
     assert solution.method == "Tijms's approximation"
     assert "did not converge" in solution.description
+
+
+def test_a_witness_that_rings_far_out_does_not_cost_the_tail():
+    queue = qt.Queue(0.010569578970255086, qt.Lognormal(mu=5.254207108088031, sigma=0.6782977371510767), 3)
+    short, long = (qt.solve(queue, 100, seconds=seconds) for seconds in (0.1, 0.5))
+    assert long.relative_error[100] < 0.2
+    assert_allclose(long.pi, short.pi, rtol=0.02)

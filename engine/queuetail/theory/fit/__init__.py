@@ -25,6 +25,7 @@ SECONDS = 0.8  # by default
 _WORST_CONSTANT = 0.05
 _WORST_MEAN = 0.2
 _LEAST_ERROR = 1e-11
+_VOUCHED_FROM = 1e-3  # smaller errors are left to the best attempt's own witnesses
 _NO_CONSTANT = "K is not given: the fit cannot follow π_j to the depth at which it nears K·c^(−j)."
 _NO_MEANS = "The means are not given: they are finite, but rest on services too long and rare for the fit."
 _INFINITE_MEANS = "The means are infinite: long services overload the other servers too often."
@@ -35,11 +36,12 @@ def solve(queue: Queue, max_j: int, seconds: float | None = None, *, worst: floa
     root = decay.find_root(queue.service, queue.load)
     log_c, servers = root.log_c if root else 0.0, queue.servers
     with np.errstate(all="ignore"):  # an attempt that diverges is found by its result
-        verdict = climb(queue, root, seconds or _default_seconds(queue))
-        if verdict is None:
+        verdicts = climb(queue, root, seconds or _default_seconds(queue))
+        if verdicts is None:
             return None
+        verdict, steadiest = verdicts
         count = max(max_j + 2, servers + levels_to_settle(servers) + 1)
-        scaled, error = _levels(queue, verdict, count)
+        scaled, error = _levels(queue, verdict, steadiest, count)
         if not error[servers] < min(worst, far_tail.WORST):
             return None
         waiting = np.maximum(np.arange(count) - servers, 0)
@@ -79,8 +81,24 @@ def _default_seconds(queue: Queue) -> float:
     return SECONDS if atoms is None else max(SECONDS - 5e-6 * atoms[0].size, SECONDS / 2)
 
 
-def _levels(queue: Queue, verdict: Verdict, count: int) -> tuple[Floats, Floats]:
+def _levels(queue: Queue, verdict: Verdict, steadiest: Verdict, count: int) -> tuple[Floats, Floats]:
     """log π_j with the true decay taken out above s, and its error."""
+    servers = queue.servers
+    scaled, error = _judged(queue, verdict, count)
+    if steadiest.best is not verdict.best:
+        # Far out, the best attempt or a witness may ring where a simpler fit is still good. That one then vouches.
+        steady, steady_error = _judged(queue, steadiest, count)
+        vouched = np.maximum(steady_error + distance(scaled, steady, queue), _VOUCHED_FROM)
+        error[servers:] = np.fmin(error, vouched)[servers:]
+    known = servers + max(int(np.append(error[servers:] < far_tail.LOST, False).argmin()), 1)
+    if known < count:
+        scaled[known:], doubt = _continuation(queue, verdict.best, scaled[servers:known], count - known)
+        error[known:] = max(far_tail.LOST, error[servers]) + doubt
+    return scaled, error
+
+
+def _judged(queue: Queue, verdict: Verdict, count: int) -> tuple[Floats, Floats]:
+    """The best attempt's own levels, and their error."""
     best, servers = verdict.best, queue.servers
     scaled, *others = (attempt.log_scaled(count) for attempt in verdict)
     error = spread(*(distance(scaled, other, queue) for other in others), slowly=converges_slowly(queue))
@@ -93,10 +111,6 @@ def _levels(queue: Queue, verdict: Verdict, count: int) -> tuple[Floats, Floats]
     if best.limit:
         beyond = np.arange(count) - (servers + best.limit.start)
         error += best.limit.slope * np.clip(beyond, 0, best.limit.start + 1)
-    known = servers + max(int(np.append(error[servers:] < far_tail.LOST, False).argmin()), 1)
-    if known < count:
-        scaled[known:], doubt = _continuation(queue, best, scaled[servers:known], count - known)
-        error[known:] = max(far_tail.LOST, error[servers]) + doubt
     return scaled, error
 
 

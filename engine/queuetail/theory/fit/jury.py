@@ -48,6 +48,7 @@ class Jury:
         self._queue = queue
         self.attempts: list[Attempt] = []
         self.verdict: Verdict | None = None
+        self.steadiest: Verdict | None = None  # the one whose largest error is least, which is often a simpler one
         self.worst = math.inf  # the best attempt's largest error at the judged levels
         self._rows: list[Floats] = []
         self._distances: dict[tuple[int, int], Floats] = {}
@@ -65,6 +66,7 @@ class Jury:
         if not cases:
             return True
         _, self.worst, self.verdict = min(cases, key=lambda case: case[0])
+        self.steadiest = min(cases, key=lambda case: case[1])[2]
         return self.verdict.best is new
 
     def _case_for(self, i: int) -> tuple[float, float, Verdict] | None:

@@ -32,8 +32,8 @@ _FIRST_STATES = 10
 _CONVERGED = 2e-9
 
 
-def climb(queue: Queue, root: Root | None, seconds: float) -> Verdict | None:
-    """None if fewer than three attempts succeed."""
+def climb(queue: Queue, root: Root | None, seconds: float) -> tuple[Verdict, Verdict] | None:
+    """The best verdict, and the steadiest. None if fewer than three attempts succeed."""
     budget, jury = Budget(queue, seconds), Jury(queue)
     if not budget.allows_a_start(2 * _FIRST_STATES):
         return None
@@ -60,4 +60,4 @@ def climb(queue: Queue, root: Root | None, seconds: float) -> Verdict | None:
         improving = result is not None and jury.hear(result)
         idle, in_use = 0, in_use if improving else len(recipes)
         size = budget.next_size(size, improving, 3 if jury.verdict else min(len(jury.attempts), 2))
-    return jury.verdict
+    return (jury.verdict, jury.steadiest) if jury.verdict and jury.steadiest else None

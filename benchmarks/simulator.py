@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -55,7 +56,7 @@ def run() -> bool:
     speed = report(
         f"Simulating {_CUSTOMERS:,} customers. Targets: one thread at 0.8 of the rate of merely drawing "
         f"(0.4 with 100 servers), and two threads at {_TWO_THREADS} times one.",
-        ("queue", "million customers a second", "÷ merely drawing", "two threads ÷ one"),
+        ("queue", "million customers a second", "÷ merely drawing", "two threads ÷ one", "the same for merely drawing"),
         (_speed(name, *case) for name, case in _CASES.items()),
     )
     growth = report(
@@ -74,17 +75,27 @@ def run() -> bool:
 
 def _speed(name: str, queue: qt.Queue, draw: Draw, target: float | None) -> Row:
     simulate = partial(qt.simulate, queue, _CUSTOMERS, 1)
-    calls: list[Callable[[], object]] = [partial(_merely_draw, draw), partial(simulate, 1), partial(simulate, 2)]
-    drawing, one, two = median_seconds(calls, repeats=11)
+    calls = [partial(call, workers) for workers in (1, 2) for call in (partial(_merely_draw, draw), simulate)]
+    drawing, one, drawing_on_two, two = median_seconds(calls, repeats=11)
     met = None if target is None else drawing / one >= target and one / two >= _TWO_THREADS
-    return (name, f"{_CUSTOMERS / one / 1e6:.0f}", f"{drawing / one:.2f}", f"{one / two:.2f}"), met
+    return (
+        name,
+        f"{_CUSTOMERS / one / 1e6:.0f}",
+        f"{drawing / one:.2f}",
+        f"{one / two:.2f}",
+        f"{drawing / drawing_on_two:.2f}",
+    ), met
 
 
-def _merely_draw(draw: Draw) -> None:
-    rng = np.random.default_rng(1)
-    for _ in range(_CUSTOMERS // _BLOCK):
-        rng.exponential(1.0, _BLOCK)
-        draw(rng)
+def _merely_draw(draw: Draw, workers: int) -> None:
+    def share(seed: int) -> None:
+        rng = np.random.default_rng(seed)
+        for _ in range(_CUSTOMERS // _BLOCK // workers):
+            rng.exponential(1.0, _BLOCK)
+            draw(rng)
+
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(share, range(workers)))
 
 
 def _growth() -> Iterator[Row]:

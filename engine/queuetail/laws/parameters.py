@@ -77,6 +77,8 @@ class Parameter(Generic[Value]):
 
     def _number(self, label: str, value: object) -> float:
         low, high = self.domain
+        if isinstance(value, float) and low < value < high:  # a log has tens of thousands of these
+            return float(value) + 0.0
         number = numerals.positive(label, value) if low > 0 else numerals.real(label, value)
         if not low <= number <= high:
             bound = f"at least {numerals.exact(low)}" if number < low else f"at most {numerals.exact(high)}"

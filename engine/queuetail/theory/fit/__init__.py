@@ -78,7 +78,7 @@ def solve(queue: Queue, max_j: int, seconds: float | None = None, *, worst: floa
 def _default_seconds(queue: Queue) -> float:
     """Less for a law of very many values, which is itself slow to build and to search."""
     atoms = queue.service.atoms
-    return SECONDS if atoms is None else max(SECONDS - 5e-6 * atoms[0].size, SECONDS / 2)
+    return SECONDS if atoms is None else max(SECONDS - 1e-5 * atoms[0].size, 0.3)
 
 
 def _levels(queue: Queue, verdict: Verdict, steadiest: Verdict, count: int) -> tuple[Floats, Floats]:

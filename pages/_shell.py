@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from _parts import address, exports
+from _parts import address, component, exports
 
 _HERE = Path(__file__).parent
 
@@ -39,6 +39,7 @@ page = st.navigation(
     },
     position="top",
 )
+component.LOADER.mount("loader", {})
 exports.begin(page.url_path or "tail")
 with address.running(page.url_path):
     page.run()

@@ -3,14 +3,15 @@
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, controls, exports, messages, refine, runs, scripts, summary, words
-from _parts.chart_card import chart_card, together
+from _parts import address, cached, controls, exports, messages, refine, runs, scripts, summary, words
+from _parts.chart_card import Card, let_browser_draw
 from _parts.form import Form
 from _parts.tail import busy, pins, table, variations
 from queuetail import figures
 from queuetail.models.queue import NoFormulaError
 
 st.title("How long does the queue get, and how rarely?", anchor=False)
+address.hold()
 form = Form("tail", **variations.DEFAULTS, **runs.DEFAULTS, **busy.DEFAULTS, pins="")
 with form.sidebar():
     controls.queue(form, show_load=not form["population"].strip(), limited=bool(form["capacity"].strip()))
@@ -39,13 +40,16 @@ with plan.running() as run:
         with top:
             summary.simulated_headline(run, no_formula, unit)
         curve, ratio = figures.simulated_charts(queue, run, max_j, unit)
-    with together():
-        with chart_card(curve, name="probabilities", caption=words.about_probabilities(solution)):
-            pins.button(form, solution)
-            runs.deep_switch(form)
+    upper, between, lower = Card(curve, "probabilities"), st.container(), Card(ratio, "ratio")
+    let_browser_draw()
+    address.release()
+    with upper.finish(words.about_probabilities(solution)):
+        pins.button(form, solution)
+        runs.deep_switch(form)
+    with between:
         runs.explain_switch(form, queue)
         compared = pins.show(form, solution, max_j)
-        chart_card(ratio, name="ratio", caption=words.about_ratio(solution))
+    lower.finish(words.about_ratio(solution))
     refine.show(form, plan, run)
     busy_lines = busy.show(form, queue, solution, run, scenario)
     words.method(solution, run, peng)

@@ -18,7 +18,7 @@ _running = ContextVar("running", default=False)
 def running(page: str) -> Iterator[None]:
     """Wrap a page's run. It brings a link to follow if the user has come to the page, or gone back or forward."""
     state = st.session_state
-    state.incoming = None
+    state.incoming, state.link_held = None, False
     if state.get("page") != page or state.get("follow_link"):
         # Until `keep` is reached the link stays to be followed, in case this run is cut short.
         state.page, state.follow_link, state.incoming = page, True, st.query_params.to_dict()
@@ -63,8 +63,21 @@ def keep(values: Mapping[str, str]) -> list[str]:
     elif state.address is not None and address and address != state.address:
         state.follow_link = True  # no control changed and the address did: the browser went back or forward
         st.rerun()
-    # A link with a bad value stays in the address bar, to be corrected there, until a control changes.
-    if address != link and not state.link_problems:
-        st.query_params.from_dict(address := link)
     state.address = address
+    if not state.link_held:
+        release()
     return too_long
+
+
+def hold() -> None:
+    """Leave the address bar alone until `release`: a new address keeps the browser from drawing for a moment."""
+    st.session_state.link_held = True
+
+
+def release() -> None:
+    state = st.session_state
+    state.link_held = False
+    # A link with a bad value stays in the address bar, to be corrected there, until a control changes.
+    if state.link is not None and state.address != state.link and not state.link_problems:
+        st.query_params.from_dict(state.link)
+        state.address = state.link

@@ -89,7 +89,6 @@ function button(parent, kind, label, title, action) {
 }
 
 function drawButtons(parent, { name, title }) {
-  loadPlotly().catch(() => {}); // the buttons may come before their figure, which reports a failure
   for (const [format, use] of [["png", "a picture for a slide"], ["svg", "a drawing that scales, for print"]]) {
     button(parent, format, `Download ${format.toUpperCase()}`, `${title}, as ${use}`, (Plotly) => {
       const [figure, options] = picture(name, format);

@@ -5,9 +5,7 @@ blinks. The pictures are made in the user's browser too, so the server needs non
 """
 
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -18,50 +16,38 @@ from queuetail.figures import Chart
 _DRAWING_SECONDS = 0.15
 _FIRST_DRAWING_SECONDS = 1.5  # the browser loads Plotly too
 
-_held: ContextVar[list[Callable[[], None]] | None] = ContextVar("held", default=None)
 
+class Card:
+    """The figure is sent at once, and the rest by `finish`. `name` is its key on the page, and in the files' names."""
 
-@contextmanager
-def together() -> Iterator[None]:
-    """Send the block's figures in one go at its end, and let the browser draw them before it gets the rest of the page.
+    def __init__(self, chart: Chart, name: str) -> None:
+        self._chart, self._name = chart, name
+        self._data = {"name": name, "title": chart.title}
+        exports.add_chart(name, chart)
+        figure = {"part": "figure", "figure": chart.figure.to_json(), "slide": chart.slide_layout()}
+        self._frame = st.container(border=True, gap="xsmall", key=f"card_{name}")
+        with self._frame:
+            component.CARD.mount(f"figure_{name}", self._data | figure)
 
-    Every batch of elements makes the browser go over the whole page again, and a figure would wait behind each.
-    """
-    held: list[Callable[[], None]] = []
-    token = _held.set(held)
-    try:
-        yield
-    finally:
-        _held.reset(token)
-    for send in held:
-        send()
-    first, st.session_state.has_drawn = "has_drawn" not in st.session_state, True
-    if st.context.url:  # there is a browser
-        time.sleep(_FIRST_DRAWING_SECONDS if first else _DRAWING_SECONDS)
+    def finish(self, caption: str) -> DeltaGenerator:
+        """It returns the row of buttons."""
+        buttons = self._frame.container(horizontal=True, vertical_alignment="center")
+        with buttons:
+            component.CARD.mount(f"png_{self._name}", self._data | {"part": "buttons"}, width="content")
+            csv_button(self._chart.to_csv, self._name)
+        self._frame.caption(caption)
+        return buttons
 
 
 def chart_card(chart: Chart, name: str, caption: str) -> DeltaGenerator:
-    """`name` is the card's key on its page, and part of the files' names. It returns the row of buttons."""
-    exports.add_chart(name, chart)
-    common = {"name": name, "title": chart.title}
-    figure = {"part": "figure", "figure": chart.figure.to_json(), "slide": chart.slide_layout()}
+    return Card(chart, name).finish(caption)
 
-    def send() -> None:
-        with place:
-            component.CARD.mount(f"figure_{name}", common | figure)
 
-    with st.container(border=True, gap="xsmall", key=f"card_{name}"):
-        place = st.container()
-        if (held := _held.get()) is None:
-            send()
-        else:
-            held.append(send)
-        buttons = st.container(horizontal=True, vertical_alignment="center")
-        with buttons:
-            component.CARD.mount(f"png_{name}", common | {"part": "buttons"}, width="content")
-            csv_button(chart.to_csv, name)
-        st.caption(caption)
-    return buttons
+def let_browser_draw() -> None:
+    """Every batch of elements makes the browser go over the whole page again, and a figure would wait behind each."""
+    first, st.session_state.has_drawn = "has_drawn" not in st.session_state, True
+    if st.context.url:  # there is a browser
+        time.sleep(_FIRST_DRAWING_SECONDS if first else _DRAWING_SECONDS)
 
 
 def csv_button(build: Callable[[], str], name: str) -> None:

@@ -27,4 +27,8 @@ class Component:
         part(key=key, data=data, width=width)
 
 
+# It has the browser load Plotly while the server is still at work. A figure tries again, and reports a failure.
+LOADER = Component(
+    "loader", "export default () => void loadPlotly().catch(() => {});", ".st-key-loader {display: none}"
+)
 CARD = Component("chart_card", source("chart_card.js"), source("chart_card.css"))

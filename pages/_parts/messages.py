@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from _parts import address
 from queuetail import QueueError
 from queuetail.errors import quote
 from queuetail.models.queue import UnstableError
@@ -59,6 +60,7 @@ def refusals() -> Iterator[None]:
         error(str(refusal))
         if isinstance(refusal, UnstableError):
             _offer_a_day()
+        address.release()
         st.stop()
 
 

@@ -2,7 +2,9 @@
 
 Redraw: from Enter in the arrival rate's field until both figures have been painted with new numbers; on the Tail page,
 those of a new solution and a new simulation of 5,000,000 customers. No rate is used twice, so nothing comes from a
-cache. Cold start: from starting the server until a new browser profile has painted the first figure, with the kernels
+cache. What stands below the figures is sent 0.15 s after them, and is not timed.
+
+Cold start: from starting the server until a new browser profile has painted the first figure, with the kernels
 already compiled on disk. The two pages take turns, and the medians are compared.
 """
 

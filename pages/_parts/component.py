@@ -20,7 +20,7 @@ _LOADER = source("load_plotly.js")
 class Component:
     name: str
     script: str
-    style: str
+    style: str | None = None
 
     def mount(self, key: str, data: Mapping[str, object], width: Literal["stretch", "content"] = "stretch") -> None:
         part = st.components.v2.component(self.name, js=_LOADER + self.script, css=self.style, isolate_styles=False)
@@ -28,7 +28,5 @@ class Component:
 
 
 # It has the browser load Plotly while the server is still at work. A figure tries again, and reports a failure.
-LOADER = Component(
-    "loader", "export default () => void loadPlotly().catch(() => {});", ".st-key-loader {display: none}"
-)
+LOADER = Component("loader", "export default () => void loadPlotly().catch(() => {});")
 CARD = Component("chart_card", source("chart_card.js"), source("chart_card.css"))

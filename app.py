@@ -18,7 +18,8 @@ _HEAD_START_SECONDS = 4  # for the first page, before the others are prepared
 
 sys.path.insert(0, str(Path(__file__).parent / "pages"))
 # A simulating thread needs the GIL between blocks of a fifth of a millisecond, and would wait 5 ms for a page's script.
-sys.setswitchinterval(0.0002)
+# Under a millisecond, a class's many threads would spend their time asking for it.
+sys.setswitchinterval(0.001)
 MultiPartParser.spool_max_size = 0  # or an upload above 1 MB would pass through a file on the disk
 
 

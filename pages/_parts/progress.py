@@ -25,10 +25,12 @@ _Result = TypeVar("_Result")
 Task = Callable[[Callable[[float], None]], _Result]
 
 _PATIENCE_SECONDS = 0.35  # a run this short is worth waiting for, to draw the figures only once
-_POLL_SECONDS = 0.1
+_MOST_PATIENCE_SECONDS = 5.0
+_POLL_SECONDS = 0.2
 _LONG_SECONDS = 5.0
 
 _first_seen: WeakKeyDictionary[threading.Thread, float] = WeakKeyDictionary()
+_at_work: set[object] = set()  # all users' jobs
 
 
 def simulation(model: Model[Any, RunT], customers: int, seed: int) -> AbstractContextManager[RunT | None]:
@@ -90,7 +92,16 @@ class _Job(Generic[_Result]):
         self._pool.shutdown()
 
     def finishes_soon(self) -> bool:
-        return not wait([self._future], _PATIENCE_SECONDS).not_done
+        """Runs that share the machine get more patience, or drawing twice would slow a busy server further."""
+        start = time.monotonic()
+        if not wait([self._future], _PATIENCE_SECONDS).not_done:
+            return True
+        while time.monotonic() - start < min(_PATIENCE_SECONDS * len(_at_work), _MOST_PATIENCE_SECONDS):
+            self.show()
+            if not wait([self._future], _PATIENCE_SECONDS).not_done:
+                self.status.empty()
+                return True
+        return self._future.done()
 
     def show(self) -> None:
         self.status.progress(self._done, f"{self._doing}: {self._done:.0%}. Change any control to cancel.")
@@ -109,7 +120,11 @@ class _Job(Generic[_Result]):
         return result
 
     def _run(self) -> _Result:
-        result = self._task(self._report)
+        _at_work.add(self)
+        try:
+            result = self._task(self._report)
+        finally:
+            _at_work.remove(self)
         return result if self._key is None else cached.store(self._key, result)
 
     def _report(self, share: float) -> None:

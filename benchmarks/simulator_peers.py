@@ -7,8 +7,8 @@ they simulate the same queue.
 
 line-solver needs older versions of pandas and websockets, so the peers are best kept in an environment of their own:
 
-    python -m venv /tmp/peers && /tmp/peers/bin/pip install ciw simpy line-solver
-    QUEUETAIL_PEERS_PYTHON=/tmp/peers/bin/python scripts/benchmark simulator_peers
+    python -m venv ../peers && ../peers/bin/pip install ciw simpy line-solver
+    QUEUETAIL_PEERS_PYTHON=../peers/bin/python scripts/benchmark simulator_peers
 
 Without that variable they are looked for in this Python. A peer that cannot run is reported, and misses no target.
 """

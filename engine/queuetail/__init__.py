@@ -64,7 +64,7 @@ _MODULES = {
     "Network": "models.network",
     "QueueDependentServers": "models.joining",
     "TailRun": "simulation.deep",
-    "busy_period": "theory.busy_period",
+    "busy_period": "theory.busy.busy_period",
     "cheapest": "planning.control",
     "cost_curve": "planning.control",
     "fit": "data.fitting",

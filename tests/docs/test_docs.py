@@ -75,6 +75,10 @@ def test_every_attribute_column_and_link_field_is_described():
     assert [name for page in names for name in names[page] if f"`{name}`" not in TEXT[page]] == []
 
 
+def test_every_public_name_loads():
+    assert [getattr(qt, name).__name__ for name in qt.__all__] == qt.__all__
+
+
 def test_every_public_name_and_page_is_in_the_manual():
     manual = "".join(TEXT.values())
     assert [

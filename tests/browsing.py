@@ -19,8 +19,14 @@ def choose(page, label, option):
     page.get_by_role("option", name=option).first.click()
 
 
-def link_of(page):
-    return dict(parse_qsl(urlsplit(page.url).query))
+def link_of(page, **awaited):
+    """The link's values, once it has the `awaited` ones: the address is written after the figures are drawn."""
+
+    def values(url):
+        return dict(parse_qsl(urlsplit(url).query))
+
+    page.wait_for_url(lambda url: values(url).items() >= awaited.items())
+    return values(page.url)
 
 
 def download(page, card, kind):

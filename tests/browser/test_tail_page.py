@@ -47,7 +47,7 @@ def test_it_opens_on_thesis_case_1_solved_and_simulated(server, visit):
     headline, busy_period = ["0.8", "1.41823", "0.705106", "0.8", "2.8", "2"], ["4", "9.165", "5", "1"]
     expect(page.get_by_test_id("stMetricValue")).to_have_text(headline + busy_period)
     expect(page.get_by_role("button", name="Download PNG").first).to_be_in_viewport()
-    assert link_of(page) == {
+    assert link_of(page, seed="1") == {
         **{"arrival_rate": "1", "service": "gamma(shape=4,rate=5)", "servers": "1"},
         **{"max_j": "50", "customers": "5000000", "seed": "1"},
     }
@@ -88,6 +88,7 @@ def test_every_control_changes_the_figures(server, visit):
     then(2 / 3, "uniform(low=0, high=3)", 2)
     choose(page, "Preset", "Thesis case 10")
     expect_figures(page, thesis.CASES[10], **settings)
+    link_of(page, service=str(thesis.CASES[10].service).replace(" ", ""))
     expect_figures(visit(page.url), thesis.CASES[10], **settings)
 
 
@@ -135,8 +136,10 @@ def test_a_deep_link_to_a_fresh_server_restores_the_scenario_and_reads_at_1e_min
 def test_going_back_restores_the_scenario_before(server, visit):
     page = visit(server)
     expect_figures(page, thesis.CASES[1])
+    link_of(page, arrival_rate="1")
     enter(page, "Arrival rate λ", "0.5")
     expect_figures(page, qt.Queue(0.5, "gamma(shape=4, rate=5)"))
+    link_of(page, arrival_rate="0.5")
     page.go_back()
     expect_figures(page, thesis.CASES[1])
 

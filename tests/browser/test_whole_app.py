@@ -54,7 +54,7 @@ def test_the_svg_the_zip_and_the_page_for_class(server, visit, tmp_path):
         assert Image.open(archive.open("ratio.png")).size == (2560, 1440)
         assert ElementTree.fromstring(archive.read("ratio.svg")).tag.endswith("svg")
         scenario = json.loads(archive.read("scenario.json"))
-    assert scenario["settings"] == link_of(page)
+    assert scenario["settings"] == link_of(page, max_j="50")
     expect(visit(server + scenario["link"]).locator('input[aria-label="Seed"]')).to_have_value("5")
 
     with page.expect_download() as started:

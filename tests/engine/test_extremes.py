@@ -39,7 +39,7 @@ def test_every_queue_within_the_limits_is_solved_and_drawn(law, load, servers, m
     assert np.isfinite(solution.log10_pi).all()
     assert solution.pi.sum() <= 1 + 1e-9
     assert 0 <= solution.p_wait <= 1
-    assert 0 <= solution.mean_wait <= solution.mean_sojourn or "means are not given" in solution.description
+    assert 0 <= solution.mean_wait <= solution.mean_sojourn
     assert (solution.relative_error > 0).all() or "unknown error" in solution.description
     assert (solution.tail_note is None) == (solution.tail_constant is not None)
     assert solution.c is None or solution.c >= 1

@@ -108,6 +108,15 @@ def test_past_the_fit_a_power_tail_goes_on_as_one_and_says_that_it_is_rough():
     assert_allclose(fitted.mean_wait, exact.mean_wait, rtol=1e-9)
 
 
+def test_means_that_the_fit_cannot_give_are_tijms_s_and_say_so():
+    queue = at_load("inverse_gaussian(mean=1, scv=1000)", 0.5, 2)
+    solution = qt.solve(queue)
+    assert solution.method == "matrix-exponential fit"
+    assert "they are Tijms's approximation" in solution.description
+    run = qt.simulate(queue, 50_000_000, seed=1)
+    assert_allclose(solution.mean_in_system, run.pi @ np.arange(run.pi.size), rtol=0.25)
+
+
 def test_the_mean_wait_is_infinite_only_if_too_few_servers_are_spare():
     law = qt.Pareto(shape=1.8, mean=1)
     assert qt.solve(qt.Queue(2.5, law, 3), seconds=0.1).mean_wait == np.inf

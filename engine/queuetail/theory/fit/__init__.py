@@ -12,7 +12,7 @@ import numpy as np
 from queuetail.compiled import Floats
 from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models import Queue
-from queuetail.theory import decay
+from queuetail.theory import decay, tijms
 from queuetail.theory.fit import far_tail
 from queuetail.theory.fit.attempt import Attempt, levels_to_settle
 from queuetail.theory.fit.jury import Verdict, converges_slowly, distance, spread
@@ -28,6 +28,7 @@ _LEAST_ERROR = 1e-11
 _VOUCHED_FROM = 1e-3  # smaller errors are left to the best attempt's own witnesses
 _NO_CONSTANT = "K is not given: the fit cannot follow π_j to the depth at which it nears K·c^(−j)."
 _NO_MEANS = "The means are not given: they are finite, but rest on services too long and rare for the fit."
+_ROUGH_MEANS = "The fit cannot give the means to 20%, so they are Tijms's approximation, whose error is not known."
 _INFINITE_MEANS = "The means are infinite: long services overload the other servers too often."
 
 
@@ -148,6 +149,8 @@ def _mean(queue: Queue, verdict: Verdict, rounding: float) -> tuple[float, str]:
         return math.inf, _INFINITE_MEANS
     means = [attempt.mean_in_queue for attempt in verdict]
     error = _spread_of(queue, [float(np.log(mean + 1e-300)) for mean in means]) + rounding
-    if not error < _WORST_MEAN:
+    if error < _WORST_MEAN:
+        return means[0], f"The mean wait has a relative error of about {error:.0e}."
+    if queue.service.scv == math.inf:
         return math.nan, _NO_MEANS
-    return means[0], f"The mean wait has a relative error of about {error:.0e}."
+    return tijms.solve(queue, 0).mean_in_queue, _ROUGH_MEANS

@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from starlette.formparsers import MultiPartParser
 from starlette.requests import Request
 from starlette.responses import FileResponse, Response
 from starlette.routing import Route
+from streamlit import net_util
 
 _HEAD_START_SECONDS = 4  # for the first page, before the others are prepared
 
@@ -20,6 +22,7 @@ sys.path.insert(0, str(Path(__file__).parent / "pages"))
 # A simulating thread needs the GIL between blocks of a fifth of a millisecond, and would wait 5 ms for a page's script.
 # Under a millisecond, a class's many threads would spend their time asking for it.
 sys.setswitchinterval(0.001)
+net_util.get_external_ip = cache(lambda: None)  # it would ask an outside service for this machine's address
 MultiPartParser.spool_max_size = 0  # or an upload above 1 MB would pass through a file on the disk
 
 
@@ -49,7 +52,7 @@ async def _plotly_script(_: Request) -> FileResponse:
 
 
 async def _bundle(request: Request) -> Response:
-    from _parts import bundles
+    from _parts.export import bundles
 
     return await bundles.respond(request)
 

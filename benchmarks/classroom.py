@@ -1,9 +1,9 @@
 """A class on one server: 30 simulated users on localhost change the Tail page's arrival rate for two minutes.
 
 Each speaks Streamlit's own protocol, waits 3 to 9 seconds between changes, and never repeats a rate, so that every
-change is a new solution and a new simulation of 5,000,000 customers. Every answer is checked against the library for
-that user's own queue. In the second minute one more user runs 10^9 customers, over and over. The server's memory is
-read each second.
+change is a new solution and a new simulation: of 500,000 customers, since the server is crowded. Every answer is
+checked against the library for that user's own queue. In the second minute one more user runs 10^9 customers, over and
+over. The server's memory is read each second.
 """
 
 import asyncio

@@ -14,14 +14,17 @@ import numpy as np
 
 import queuetail as qt
 from measure import Row, report
-from queuetail.simulation import gm1
+from queuetail.results.estimate import Estimate
 from queuetail.simulation.day import simulate_days
-from queuetail.simulation.estimate import Estimate
-from queuetail.simulation.timed_run import TimedRun
+from queuetail.simulation.line.event_run import EventRun
 
 _SEEDS = range(400)
 _LOW, _HIGH = 0.92, 0.98
 _GAPS = ("deterministic(value=1)", "hyperexponential(mean=1, scv=4)", "pareto(shape=1.5, mean=1)")
+_GM1_MEANS = (
+    *("p_wait", "mean_in_system", "mean_found", "mean_wait"),
+    *("mean_sojourn", "mean_busy_period", "mean_idle_period"),
+)
 
 
 def run() -> bool:
@@ -36,7 +39,7 @@ def _gm1_rows() -> Iterator[Row]:
     for gaps in _GAPS:
         queue = qt.GM1(gaps, service_rate=1.5)
         solution, runs = qt.solve(queue, max_j=9), [qt.simulate(queue, 100_000, seed, workers=1) for seed in _SEEDS]
-        means = [(getattr(solution, name), getattr(run, name)) for run in runs for name in gm1.MEANS]
+        means = [(getattr(solution, name), getattr(run, name)) for run in runs for name in _GM1_MEANS]
         yield _row(f"G/M/1, {gaps}", "the means", [pair for pair in means if pair[1].reliable])
         levels = [
             (exact, Estimate(*(getattr(run, view + part)[j] for part in ("", "_low", "_high", "_reliable"))))
@@ -65,7 +68,7 @@ def _slow_rows() -> Iterator[Row]:
         customers = 1_000
         while qt.simulate(queue, customers, seed=0).warning:
             customers += customers // 10
-        found = [cast("TimedRun", qt.simulate(queue, customers, seed, workers=1)).estimates() for seed in _SEEDS]
+        found = [cast("EventRun", qt.simulate(queue, customers, seed, workers=1)).estimates() for seed in _SEEDS]
         truth = {name: float(np.nanmean([run[name].value for run in found])) for name in ("blocking", "mean_wait")}
         pairs = [(truth[name], run[name]) for run in found for name in truth if run[name].reliable]
         yield _row(f"M/D/2/{capacity}, ρ = {queue.load:g}, {customers:,} customers", "blocking and wait", pairs)

@@ -7,7 +7,7 @@ is the median of seven warm runs of the library call, from checking its argument
 from functools import partial
 
 from measure import median_seconds, report
-from queuetail.simulation.day_study import study
+from queuetail.simulation.day.study import study
 
 _TARGET_SECONDS = 1.5
 

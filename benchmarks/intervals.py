@@ -13,9 +13,9 @@ import numpy as np
 import queuetail as qt
 from measure import Row, report
 from queuetail import thesis
-from queuetail.simulation.ratio_test import ratio_test
+from queuetail.simulation.inference.ratio_test import ratio_test
 
-_SEEDS = 400
+SEEDS = 400
 _CUSTOMERS = {0.3: 300_000, 0.8: 500_000, 0.98: 3_000_000}
 _SERVERS = (1, 4, 50)
 _ERLANG = "erlang(k=2, rate=2)"
@@ -27,12 +27,12 @@ Simulate = Callable[[int], qt.Run | qt.TailRun]
 
 def run() -> bool:
     plain = report(
-        f"The plain simulator, over {_SEEDS} seeds. {_TARGETS}; the bound on an unseen level holds 95% of the time.",
+        f"The plain simulator, over {SEEDS} seeds. {_TARGETS}; the bound on an unseen level holds 95% of the time.",
         (*_HEADINGS, "bound holds"),
-        (_row(*case) for case in _plain_cases()),
+        (coverage_row(*case) for case in _plain_cases()),
     )
     deep = report(
-        f"The deep tail, over {_SEEDS} seeds. {_TARGETS}.", _HEADINGS, (_row(*case) for case in _deep_cases())
+        f"The deep tail, over {SEEDS} seeds. {_TARGETS}.", _HEADINGS, (coverage_row(*case) for case in _deep_cases())
     )
     return plain and deep
 
@@ -71,11 +71,11 @@ def _deep_cases() -> list[tuple[str, qt.Queue, Simulate]]:
     ]
 
 
-def _row(name: str, queue: qt.Queue, simulate: Simulate) -> Row:
+def coverage_row(name: str, queue: qt.Queue, simulate: Simulate) -> Row:
     exact = qt.solve(queue, max_j=5_000)
     covered: dict[str, list[bool]] = {"pi": [], "ratio": []}
     alarms, bounds = [], []
-    for seed in range(_SEEDS):
+    for seed in range(SEEDS):
         run = simulate(seed)
         columns = run.columns()
         for quantity, hits in covered.items():
@@ -94,4 +94,4 @@ def _row(name: str, queue: qt.Queue, simulate: Simulate) -> Row:
         0.92 <= pi <= 0.98 and 0.92 <= ratio <= 0.98 and 0.02 <= false_alarms <= 0.08 and min(bound, default=1) >= 0.95
     )
     shares = (f"{share:.1%}" for share in (pi, ratio, false_alarms, *bound))
-    return (name, f"{len(covered['pi']) / _SEEDS:.0f}", *shares), met
+    return (name, f"{len(covered['pi']) / SEEDS:.0f}", *shares), met

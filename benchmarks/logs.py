@@ -9,6 +9,7 @@ import io
 import zipfile
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,7 +40,7 @@ def run() -> bool:
     return read and solved
 
 
-def _files(seconds: Floats, rng: np.random.Generator) -> Iterator[tuple[str, bytes, dict[str, str]]]:
+def _files(seconds: Floats, rng: np.random.Generator) -> Iterator[tuple[str, bytes, dict[str, Any]]]:
     def text(header: str, *columns: list[str]) -> bytes:
         return "\r\n".join([header, *map(";".join, zip(*columns, strict=True))]).encode()
 
@@ -54,6 +55,25 @@ def _files(seconds: Floats, rng: np.random.Generator) -> Iterator[tuple[str, byt
     yield "arrival, start and end, ISO 8601", text("arrival;start;end", *iso), ends | {"arrival": "arrival"}
     american = (pd.to_datetime(m, unit="s").strftime("%m/%d/%Y %I:%M:%S %p").tolist() for m in moments[1:])
     yield "start and end, like 01/31/2024 02:30:00 PM", text("start;end", *american), ends
+    frame = pd.DataFrame({"time": iso[0], "seconds": whole})
+    named = {"duration": "seconds", "arrival": "time"}
+    yield "arrival and duration, JSON Lines", frame.to_json(orient="records", lines=True).encode(), named
+    yield "the same, a JSON array", frame.to_json(orient="records").encode(), named
+    yield "the same, Parquet", frame.astype({"time": "datetime64[s]"}).to_parquet(), named
+    lines = (
+        f"{i} {start} 0 {length} 1 -1" for i, (start, length) in enumerate(zip(starts.tolist(), whole, strict=True))
+    )
+    yield (
+        "columns between spaces",
+        "\n".join(["; jobs", *lines]).encode(),
+        {"duration": "4", "arrival": "2", "unit": "s"},
+    )
+    clocks = pd.to_datetime(starts, unit="s").strftime("%d/%b/%Y:%H:%M:%S")
+    lines = (
+        f'10.0.0.1 - - [{at} +0000] "GET /a HTTP/1.1" 200 512 "-" "curl" {t}.000'
+        for at, t in zip(clocks, whole, strict=True)
+    )
+    yield "a web server's log", "\n".join(lines).encode(), {"guess": True}
     yield "durations, xlsx", _workbook(whole), {}
 
 
@@ -74,7 +94,7 @@ def _workbook(values: list[int]) -> bytes:
     return packed.getvalue()
 
 
-def _read_row(name: str, data: bytes, options: dict[str, str], seconds: Floats) -> Row:
+def _read_row(name: str, data: bytes, options: dict[str, Any], seconds: Floats) -> Row:
     read = partial(qt.read_log, data, **options)
     right, (taken,) = np.array_equal(read().durations, seconds), median_seconds([read], repeats=3)
     return (name, f"{len(data) / 2**20:.0f}", f"{taken:.2f}" if right else "misread"), right and taken < _READ_SECONDS

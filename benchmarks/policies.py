@@ -45,7 +45,8 @@ def _row(law: qt.Law) -> Row:
         [partial(cost_curve, policy, _COSTS) for policy in servers],
     )
     slowest = [max(median_seconds(calls, repeats=5)) for calls in groups]
-    shares = [np.append(solution.p_off, solution.p_on) for solution in map(qt.solve, [*servers, *doors])]
+    solutions = [*(qt.solve(policy) for policy in servers), *(qt.solve(policy) for policy in doors)]
+    shares = [np.append(solution.p_off, solution.p_on) for solution in solutions]
     sound = all((share >= 0).all() and abs(share.sum() - 1) < 1e-10 for share in shares)
     return (law.name, *(f"{seconds * 1e3:.1f}" for seconds in slowest)), sound and max(slowest) < _TARGET_SECONDS
 

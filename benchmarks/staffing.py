@@ -13,8 +13,8 @@ import numpy as np
 import queuetail as qt
 from measure import Row, median_seconds, report
 from queuetail.laws import LAWS
-from queuetail.theory.solution import LN10
-from queuetail.theory.waits.wait_queries import time_to_reach
+from queuetail.numerics.logarithms import LN10
+from queuetail.numerics.roots import time_to_reach
 
 _OFFERED_LOADS = (15, 150, 4_930)
 _TARGET_SECONDS = 2.0

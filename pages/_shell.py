@@ -4,7 +4,10 @@ from pathlib import Path
 
 import streamlit as st
 
-from _parts import address, component, exports
+from _parts.display import component
+from _parts.export import exports
+from _parts.settings import address
+from _parts.work import progress
 
 _HERE = Path(__file__).parent
 
@@ -14,6 +17,7 @@ _SECTIONS = {
         "theories": "Theories",
         "waiting": "Waiting and staffing",
         "your_data": "Your data",
+        "plan": "Plan a day",
         "control": "Control",
         "lecture": "Lecture",
     },
@@ -27,7 +31,7 @@ _SECTIONS = {
 }
 
 st.set_page_config(page_title="queuetail", page_icon="📉", layout="wide", initial_sidebar_state=340)
-st.html(_HERE / "_parts" / "shell.css")
+st.html(_HERE / "_parts" / "display" / "shell.css")
 page = st.navigation(
     {
         section: [
@@ -41,5 +45,5 @@ page = st.navigation(
 )
 component.LOADER.mount("loader", {})
 exports.begin(page.url_path or "tail")
-with address.running(page.url_path):
+with address.running(page.url_path), progress.page():
     page.run()

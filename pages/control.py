@@ -3,46 +3,49 @@
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, exports, messages, progress
-from _parts.chart_card import chart_card
-from _parts.control import control_costs, control_settings, control_text
-from _parts.form import Form
+from _parts.control import prices, results, sidebar
+from _parts.display import messages
+from _parts.display.chart_card import chart_card
+from _parts.export import exports
+from _parts.settings.form import Form
+from _parts.work import cached, progress
 from queuetail.figures import control
 from queuetail.simulation.policies.sample import sample_path
+from queuetail.theory.policies import PolicySolution
 
 st.title("When should the server start, or the door shut?", anchor=False)
-form = Form("control", **control_settings.DEFAULTS)
-settings = control_settings.sidebar(form)
+form = Form("control", **sidebar.DEFAULTS)
+settings = sidebar.sidebar(form)
 queue, customers, seed, unit = settings.queue, settings.customers, settings.seed, form.unit
 models = settings.models
 
 with messages.refusals(), st.spinner("Solving…"):
-    solution = cached.solve(models[0], settings.max_j)
+    solution = cached.solve(queue, settings.max_j)
     sample = None if isinstance(queue, qt.QueueDependentServers) else cached.call(sample_path, queue, seed=seed)
 
-control_text.headline(solution, unit)
-if sample is not None:
-    chart_card(control.path(sample, unit), name="path", caption=control_text.about_path(sample))
-    control_text.periods(solution, unit)
+results.headline(solution, unit)
+if sample is not None and isinstance(solution, PolicySolution):
+    chart_card(control.path(sample, unit), name="path", caption=results.about_path(sample))
+    results.periods(solution, unit)
 
 with progress.background(
     ("control", queue, customers, seed),
-    lambda report: control_settings.simulate(models, customers, seed, report),
+    lambda report: sidebar.simulate(models, customers, seed, report),
     f"Simulating {customers:,} customers",
 ) as runs:
     run = runs and runs.own
     chart_card(
         control.distribution(solution, run, settings.log, unit),
         name="distribution",
-        caption=control_text.about_distribution(solution),
+        caption=results.about_distribution(solution),
     )
-    if settings.image is not None:
+    if settings.image is not None and isinstance(solution, PolicySolution):
         chart_card(
             control.mirror(solution, cached.solve(settings.image), run, runs and runs.image, unit),
             name="mirror",
-            caption=control_text.ABOUT_MIRROR,
+            caption=results.ABOUT_MIRROR,
         )
-    curve = control_costs.show(form, queue)
-    control_text.method(solution, run)
-    control_text.tables(solution, run, unit)
-    exports.show(python=control_settings.script(settings, curve, unit))
+    curve = prices.show(form, queue)
+    results.method(solution, run)
+    results.tables(form, solution, run)
+    exports.show(python=sidebar.script(settings, curve, unit))

@@ -3,11 +3,14 @@
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, exports, links, progress
-from _parts.chart_card import chart_card
-from _parts.classroom import day_link, gm1_text
-from _parts.form import Form
-from queuetail import units
+from _parts.day import day_link
+from _parts.display import measures
+from _parts.display.chart_card import chart_card
+from _parts.export import exports
+from _parts.gm1 import results
+from _parts.settings import links
+from _parts.settings.form import Form
+from _parts.work import cached, progress
 from queuetail.figures import gm1
 
 st.title("G/M/1: when arrivals are not Poisson", anchor=False)
@@ -21,10 +24,8 @@ form = Form(
     log="",
 )
 with form.sidebar():
-    form.presets(gm1_text.PRESETS)
-    rate = form.text(
-        "service_rate", units.rate_label("Service rate μ", form.unit), "Exponential services per unit of time."
-    )
+    form.presets(results.PRESETS)
+    rate = form.amount("service_rate", "Service rate μ", "Exponential services per unit of time.", "rate")
     gaps = form.law("interarrival", "Gap law", "The distribution of the time X between one arrival and the next.")
     with st.container(horizontal=True, wrap=False):
         max_j = form.whole("max_j", "Depth", "The highest j to solve for and draw; up to 100,000.", step=5)
@@ -41,14 +42,14 @@ with (
     customers, seed = links.FIELDS["customers"](typed), links.FIELDS["seed"](seed)
     solution = cached.solve(queue, max_j)
 
-gm1_text.headline(solution, form.unit)
-chart_card(cached.call(gm1.fixed_point, solution), name="root", caption=gm1_text.about_root(solution))
+results.headline(solution, form.unit)
+chart_card(cached.call(gm1.fixed_point, solution), name="root", caption=results.about_root(solution))
 with progress.simulation(queue, customers, seed) as run:
-    chart_card(gm1.two_views(solution, run, log), name="views", caption=gm1_text.about_views(solution))
-    chart_card(gm1.time_in_system(solution, run, form.unit), name="sojourn", caption=gm1_text.ABOUT_TIME)
-    chart_card(gm1.periods(solution, run, form.unit), name="periods", caption=gm1_text.ABOUT_PERIODS)
-    gm1_text.method(solution, run)
-    gm1_text.table(solution, run, form.unit)
+    chart_card(gm1.two_views(solution, run, log), name="views", caption=results.about_views(solution))
+    chart_card(gm1.time_in_system(solution, run, form.unit), name="sojourn", caption=results.ABOUT_TIME)
+    chart_card(gm1.periods(solution, run, form.unit), name="periods", caption=results.ABOUT_PERIODS)
+    results.method(solution, run)
+    measures.show(form, solution, run, results.MEASURES, file=("means", "quantity"))
     exports.show(
         python=f"""import queuetail as qt
 from queuetail.figures import gm1

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from _parts import exports
-from _parts.component import Component, source
-from _parts.form import Form
+from _parts.display.component import Component, source
+from _parts.export import exports
+from _parts.settings.form import Form
 from queuetail import numerals
 from queuetail.figures import lecture
 

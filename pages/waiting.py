@@ -3,94 +3,76 @@
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, controls, exports, messages, progress
-from _parts import waiting_results as results
-from _parts.chart_card import chart_card
-from _parts.form import Form
-from queuetail import units
+from _parts.display import assumptions, measures, messages, summary
+from _parts.display.chart_card import chart_card
+from _parts.export import exports
+from _parts.settings import controls
+from _parts.settings.form import Form, fold
+from _parts.settings.links import Scenario
+from _parts.tail import scripts
+from _parts.waiting import results, room, targets
+from _parts.work import cached, progress
 from queuetail.figures import waiting
-from queuetail.planning import targets
-from queuetail.planning.room import check_overflow
 
-
-def call_centre() -> None:
-    controls.adopt(4.8, qt.Gamma(shape=2, rate=2 / 3), 17, "min")
-    st.session_state.preset_taken = True
-    form.set(wait="1/3", miss="0.2")
-
-
-def take(servers: int) -> None:
-    controls.adopt(scenario.arrival_rate, scenario.service, servers, form.unit)
-    st.session_state.preset_taken = True
-
-
-st.title("How long is the wait, and what would shorten it?", anchor=False)
-form = Form("waiting", wait="1", miss="0.1", overflow="1e-6")
+st.title("How many do I need, and how long do people wait?", anchor=False)
+form = Form("waiting", **targets.DEFAULTS)
+targets.open_on_an_example(form)
 with form.sidebar():
-    with st.container(horizontal=True, wrap=False):
-        form.text("wait", units.time_label("Wait t", form.unit), "The longest acceptable wait before service starts.")
-        form.text("miss", "Share over t", "The share of the customers who may wait longer than t: 0.2, or 20%.")
-    controls.queue(form)
-    form.text("overflow", "Overflow ε", "The share of the time that more may be present than there are places.")
-    scenario = controls.effort(form, depth=False)
-    st.button("Try a call centre", on_click=call_centre, help="4.8 calls a minute, and 80% answered in 20 seconds.")
-rate, law, unit = scenario.arrival_rate, scenario.service, form.unit
+    typed = targets.service_level(form)
+    scenario = controls.queue(form)
+    with fold("Bursts and patience", scenario.interarrival or scenario.patience):
+        controls.real_life(form)
+    typed |= targets.more_limits(form)
+    with fold("Simulation and unit", (scenario.seed, scenario.customers) != (Scenario.seed, Scenario.customers)):
+        scenario = controls.effort(form, depth=False)
+demand, unit = scenario.demand(), form.unit
 
 with messages.refusals(), st.spinner("Solving… The very first start also compiles, for some seconds."):
-    wait, miss = targets.check_wait(form["wait"]), targets.check_miss(form["miss"])
-    overflow = check_overflow(form["overflow"])
-    staffing = cached.call(qt.staff, rate, law, wait, miss)
-    queue = results.queue_to_show(scenario, staffing)
+    limits, blocking, overflow = targets.checked(form, typed)
+    staffing = cached.call(qt.staff, **demand, **limits)
+    wait, miss, queue = staffing.wait, staffing.miss, results.queue_to_show(scenario, staffing)
     levels = waiting.service_level(staffing, unit)
-script = f"""
-import queuetail as qt
-from queuetail.figures import waiting
 
-queue = qt.Queue(arrival_rate={rate!r}, service={str(law)!r}, servers={queue.servers})
-wait, miss, unit = {wait!r}, {miss!r}, {unit!r}
-staffing = qt.staff(arrival_rate=queue.arrival_rate, service=queue.service, wait=wait, miss=miss)
-highest = qt.highest_arrival_rate(service=queue.service, servers=queue.servers, wait=wait, miss=miss)
-solution = qt.solve(queue, max_j=queue.servers + 200)
-run = qt.simulate_waits(queue, customers={scenario.customers}, seed={scenario.seed})
-
-charts = [waiting.service_level(staffing, unit), waiting.wait_tail(solution, run, (wait, miss), unit)]
-"""
-
-results.staffing_headline(staffing, unit)
+summary.answer(results.answer(staffing, unit))
 with chart_card(levels, name="service_level", caption=results.about_staffing(staffing, unit)):
     if staffing.servers != scenario.servers:
-        label = f"Use {results.servers_text(staffing.servers)}"
-        st.button(label, on_click=take, args=(staffing.servers,), help="Make it the number of servers on every page.")
+        label, meaning = f"Use {results.servers_text(staffing.servers)}", "Make it the number of servers on every page."
+        st.button(label, on_click=controls.change, kwargs={"servers": staffing.servers}, help=meaning)
+results.staffing_headline(staffing, unit)
 
 st.header(f"The wait with {results.servers_text(queue.servers)}", anchor=False)
 messages.note(results.about_instability(scenario, queue))
-with messages.refusals():
-    solution = cached.solve(queue, queue.servers + 200)
-results.wait_headline(solution, wait, unit)
-with progress.background(
-    (qt.simulate_waits, queue, scenario.customers, scenario.seed),
-    lambda report: qt.simulate_waits(queue, scenario.customers, scenario.seed, progress=report),
-    f"Simulating {scenario.customers:,} customers",
-) as run:
-    tail = waiting.wait_tail(solution, run, (wait, miss), unit)
-    chart_card(tail, name="wait", caption=results.about_wait(solution, wait))
-    results.percentiles(solution, run, unit)
+with messages.refusals(), st.spinner("Solving…"):
+    solution, level = results.solution_of(queue), cached.call(qt.service_level, queue, wait)
+with progress.simulation(queue, scenario.customers, scenario.seed) as run:
+    timed = measures.times_of(run)
+    results.wait_headline(solution or run, level, unit)
+    script = f"""
+import queuetail as qt
+from queuetail.figures import waiting
+
+demand = dict({scripts.arguments(demand)})
+queue, unit = qt.Queue(**demand, servers={queue.servers}), {unit!r}
+staffing = qt.staff(**demand, {scripts.arguments(limits)})
+run = qt.simulate_waits(queue, customers={scenario.customers}, seed={scenario.seed})
+charts = [waiting.service_level(staffing, unit)]
+"""
+    if solution or timed:
+        tail = waiting.wait_tail(solution or timed, timed, (wait, miss), unit)
+        chart_card(tail, name="wait", caption=results.about_wait(solution, wait))
+        source = "qt.solve(queue, max_j=queue.servers + 200)" if solution else "run"
+        script += f"charts.append(waiting.wait_tail({source}, run, (staffing.wait, staffing.miss), unit))\n"
+    results.percentiles(solution, timed, unit)
+    assumptions.show(queue, solution or run, unit)
 
     st.header(f"What {results.servers_text(queue.servers)} can bear", anchor=False)
     with st.container():
+        laws = {name: law for name, law in demand.items() if name != "arrival_rate"}
         with messages.refusals(), st.spinner("Solving…"):
-            highest = cached.call(qt.highest_arrival_rate, law, queue.servers, wait, miss)
-        results.headroom(highest, rate, unit)
-    with st.container():
-        try:
-            with st.spinner("Solving…"):
-                room = cached.call(qt.smallest_room, queue, overflow)
-        except qt.QueueError as refusal:
-            messages.note(str(refusal))
-        else:
-            results.room_headline(room)
-            chart_card(waiting.overflow(room, unit), name="overflow", caption=results.about_room(room))
-            script += f"charts.append(waiting.overflow(qt.smallest_room(queue, overflow={overflow!r}), unit))\n"
+            highest = cached.call(qt.highest_arrival_rate, servers=queue.servers, wait=wait, miss=miss, **laws)
+        results.headroom(highest, scenario.arrival_rate, unit)
+    script += room.show(demand, queue, blocking, overflow, unit)
+    measures.show(form, solution, run)
     results.method()
     results.levels(staffing)
     exports.show(python=script)

@@ -8,6 +8,13 @@ DRAWN = """name => Object.fromEntries(
 
 def enter(page, label, text):
     field = page.get_by_test_id("stSidebar").locator(f'input[aria-label="{label}"]')
+    if (
+        not field.is_visible()
+        and (
+            fold := page.locator("details:not([open])").filter(has=page.locator(f'input[aria-label="{label}"]'))
+        ).count()
+    ):
+        fold.locator("summary").click()
     field.fill(text)
     field.press("Enter")
 
@@ -30,8 +37,6 @@ def link_of(page, **awaited):
 
 
 def download(page, card, kind):
-    """Once the whole page has come: until then, a button further down may be that of the scenario before."""
-    page.wait_for_selector('[data-test-script-state="notRunning"]', state="attached")
     with page.expect_download() as started:
         page.locator(f".st-key-card_{card}").get_by_role("button", name=f"Download {kind}").click()
     assert started.value.suggested_filename == f"queuetail-{card}.{kind.lower()}"

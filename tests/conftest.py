@@ -1,5 +1,7 @@
 import os
 import shutil
+import sys
+from functools import partialmethod
 from urllib.parse import urlsplit
 
 import mpmath
@@ -7,6 +9,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import expect, sync_playwright
 
+from _parts.tail import sliders
+from queuetail.data.sensitivity import Sensitivity
 from serving import STREAMLIT, dashboard
 from support import ROOT
 
@@ -20,6 +24,21 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def few_repeats_on_pages(request, monkeypatch):
+    """Pages resample a log and solve a slider's stops by the hundred. The data's and the browser's tests do all."""
+    if request.path.parent.name in ("pages", "released"):
+        monkeypatch.setattr(Sensitivity, "bootstrap", partialmethod(Sensitivity.bootstrap, 20))
+        solve = sliders._frames
+        monkeypatch.setattr(sliders, "_frames", lambda stops, *rest: solve(stops[::12] + stops[-1:], *rest))
+
+
+@pytest.fixture(autouse=True)
+def main_module(main=sys.modules["__main__"]):
+    """AppTest leaves its page as `__main__`, and a process that a later test starts would run that page."""
+    sys.modules["__main__"] = main
+
+
 @pytest.fixture(scope="session")
 def browser():
     path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
@@ -28,7 +47,16 @@ def browser():
     expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        yield playwright.chromium.launch(executable_path=path, args=quiet)
+        closed = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"
+        yield playwright.chromium.launch(executable_path=path, args=[*quiet, closed])
+
+
+@pytest.fixture(scope="session")
+def context(browser):
+    """One for all tests, so that the browser fetches and compiles its scripts once."""
+    context = browser.new_context()
+    context.set_default_timeout(60_000)
+    return context
 
 
 @pytest.fixture(scope="session")
@@ -38,26 +66,29 @@ def server():
 
 
 @pytest.fixture
-def visit(browser):
+def visit(context):
     """Open an address as a new user. No page may ask for anything beyond this machine, or raise a script error."""
-    contexts, outside, errors = [], [], []
+    pages, outside, errors = [], [], []
 
-    def is_outside(url):
-        return urlsplit(url).scheme in ("http", "https", "ws", "wss") and urlsplit(url).hostname != "localhost"
+    def watch(request):
+        address = urlsplit(request.url)
+        if address.scheme in ("http", "https", "ws", "wss") and address.hostname != "localhost":
+            outside.append(request.url)
 
-    def open_page(url, **options):
-        context = browser.new_context(**{"viewport": {"width": 1280, "height": 720}, **options})
-        context.set_default_timeout(60_000)
-        context.route(is_outside, lambda route: (outside.append(route.request.url), route.abort()))
-        contexts.append(context)
-        page = context.new_page()
-        page.on("websocket", lambda socket: is_outside(socket.url) and outside.append(socket.url))
+    def open_page(url, size=(1280, 720), color_scheme="light"):
+        pages.append(page := context.new_page())
+        page.set_viewport_size({"width": size[0], "height": size[1]})
+        page.emulate_media(color_scheme=color_scheme)
+        page.on("request", watch)
+        page.on("websocket", watch)
         page.on("pageerror", lambda error: errors.append(str(error)))
+        if url.startswith("file:"):
+            page.on("request", lambda request: request.url.startswith("http") and outside.append(request.url))
         page.goto(url)
         return page
 
     yield open_page
-    for context in contexts:
-        context.close()
+    for page in pages:
+        page.close()
     assert outside == []
     assert errors == []

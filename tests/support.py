@@ -53,6 +53,11 @@ def assert_same_pi(log10_pi, expected, rtol):
     assert_allclose(np.log(10) * np.asarray(log10_pi), np.log(10) * np.asarray(expected), rtol=0, atol=rtol)
 
 
+def assert_near(expected, value, low, high, errors=4):
+    """Within so many standard errors. Chance passes 4 once in ten thousand times, and 5 a hundred times less often."""
+    assert np.all(np.abs(expected - value) <= (high - low) * errors / 4 + 1e-9 * expected), (expected, value, low, high)
+
+
 def assert_matches_table(solution, table, rtol):
     assert_same_pi(solution.log10_pi[[int(j) for j in table]], list(table.values()), rtol)
 

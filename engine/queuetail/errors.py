@@ -1,4 +1,4 @@
-"""The one exception that queuetail raises for bad input."""
+"""What queuetail raises for bad input, and for a question that it cannot solve."""
 
 import json
 
@@ -7,6 +7,10 @@ _LONGEST_QUOTE = 80
 
 class QueueError(ValueError):
     """A refusal. Its message names the value, the cause and a way out."""
+
+
+class NoFormulaError(QueueError):
+    """The queue is sound and can be simulated, but `solve` has no formula for it."""
 
 
 def quote(value: object) -> str:

@@ -1,6 +1,7 @@
 """Results that are a table."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from queuetail.tables import Columns, with_levels
@@ -27,12 +28,12 @@ class FramedByLevel(Framed):
 
 class FramedRow(ABC):
     @abstractmethod
-    def summary(self) -> dict[str, object]:
+    def summary(self) -> Mapping[str, object]:
         """The facts, under their names."""
 
     def to_frame(self) -> "pd.DataFrame":
         """One row."""
-        return _frame([self.summary()])
+        return _frame([dict(self.summary())])
 
 
 def _frame(data: dict[str, Any] | list[dict[str, object]]) -> "pd.DataFrame":

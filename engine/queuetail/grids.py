@@ -5,11 +5,11 @@ import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
 from fractions import Fraction
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
-from queuetail import numerals
+from queuetail import limits, numerals
 from queuetail.errors import QueueError, quote
 
 Value = TypeVar("Value", bound=Hashable)
@@ -25,14 +25,22 @@ def numbers(name: str, given: object, check: Callable[[object], Value], most: in
     return _checked(name, (number for item in _listed(given) for number in _spelled_out(name, item)), check, most)
 
 
-def entries(name: str, given: object, example: str) -> list[object]:
+def entries(name: str, given: object, example: str, most: int = limits.MAX_J + 1) -> list[object]:
     """The entries of a list, or of text with commas, in their order and with their repeats."""
     if isinstance(given, str):
         text = given.strip().removeprefix("[").removesuffix("]").strip().removesuffix(",")
-        return [entry.strip() for entry in text.split(",")] if text else []
+        return at_most(name, (entry.strip() for entry in text.split(",", most)), most) if text else []
     if np.iterable(given) and not isinstance(given, Mapping | Set | bytes):
-        return list(given)
+        return at_most(name, given, most)
     raise QueueError(f"{name} must be a list, such as [{example}], and are {quote(given)}.")
+
+
+def at_most(name: str, given: Iterable[Any], most: int) -> list[Any]:
+    """As a list, but without going through more than the limit."""
+    taken = list(islice(given, most + 1))
+    if len(taken) > most:
+        raise QueueError(f"{name}: there are more than {most:,}, which is the limit. Give fewer.")
+    return taken
 
 
 def _checked(name: str, values: Iterable[object], check: Callable[[object], Value], most: int) -> tuple[Value, ...]:

@@ -6,6 +6,7 @@ MAX_PAGE_CUSTOMERS = 10**9
 MAX_CUSTOMERS = 10**13
 MAX_WORKERS = 1_024
 MAX_PHASES = 100
+MAX_IMPATIENT_LINE = 10**6  # on average, in an overloaded queue
 
 # Times and rates stay where their squares fit in a double.
 MAX_MAGNITUDE = 1e100

@@ -30,7 +30,7 @@ def real(name: str, value: object) -> float:
 
 
 def _read(name: str, text: str) -> float:
-    match = _NUMBER.fullmatch(text.strip().replace("−", "-"))
+    match = _NUMBER.fullmatch(_without_commas(name, text.strip().replace("−", "-")))
     if match is None:
         raise QueueError(f"{name} must be a number, such as 0.5 or 100/45, and is {quote(text)}.")
     denominator = float(match[2] or 1)
@@ -39,11 +39,35 @@ def _read(name: str, text: str) -> float:
     return float(match[1]) / denominator
 
 
+def _without_commas(name: str, text: str) -> str:
+    """0,8 is 0.8, and 5,000,000 is five million. 1,500 may be either."""
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+        raise QueueError(
+            f"{name} is {quote(text)}, which may mean {text.replace(',', '')} or "
+            f"{exact(float(text.replace(',', '.')))}. Write the one that you mean."
+        )
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3}){1,30}(\.\d*)?", text):
+        return text.replace(",", "")
+    return with_point(text)
+
+
+def with_point(text: str) -> str:
+    """A decimal comma becomes a point, where it can be nothing else."""
+    plain = re.fullmatch(r"[+-]?(0,\d+|\d+,(\d{1,2}|\d{4,})|\d{4,},\d+)(\D[^,]*)?", text)
+    return text.replace(",", ".") if plain else text
+
+
 def positive(name: str, value: object) -> float:
     number = real(name, value)
     if number <= 0:
         raise QueueError(f"{name} must be greater than 0, and is {exact(number)}.")
     return number
+
+
+def share(name: str, value: object) -> float:
+    """A number, also as a text such as `20%`."""
+    percent = isinstance(value, str) and value.strip().endswith("%")
+    return real(name, str(value).strip()[:-1]) / 100 if percent else real(name, value)
 
 
 def whole(name: str, value: object, low: int, high: int) -> int:
@@ -87,3 +111,26 @@ def from_log10(log10: float, digits: int = 6) -> str:
     exponent = math.floor(log10)
     mantissa, carry = f"{10 ** (log10 - exponent):.{digits - 1}e}".split("e")
     return f"{mantissa}e{exponent + int(carry):+d}"
+
+
+def rough_share(error: float) -> str:
+    """A relative error: `3e-07`, or `12%`."""
+    return f"{max(error, 1e-15):.0e}" if error < 0.01 else f"{error:.0%}"
+
+
+def good_digits(error: float, most: int) -> int:
+    """The digits worth printing of a number with this relative error, the first doubtful one included; 2 if unknown."""
+    if math.isnan(error):
+        return min(2, most)
+    return min(max(math.floor(1.3 - math.log10(min(max(error, 1e-17), 1e3))), 1), most)
+
+
+def plain(value: float, digits: int) -> str:
+    """To so many digits, and without an exponent unless it is far from 1: 12,000 and not 1.2e+04."""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.0f}" if 10**digits <= abs(rounded) < 1e9 else f"{rounded:.{digits}g}"
+
+
+def supported(value: float, error: float, most: int = 6) -> str:
+    """A number to its good digits."""
+    return f"{float(f'{value:.{good_digits(error, most)}g}'):.{most}g}"

@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 from queuetail import numerals, thesis
 from queuetail.errors import QueueError
-from queuetail.simulation import Run
-from queuetail.simulation.thesis_test import ThesisTest, thesis_test
-from queuetail.theory import Solution, solve
+from queuetail.models import Line
+from queuetail.results.run import Run
+from queuetail.results.solution import Solution
+from queuetail.simulation.inference.thesis_test import ThesisTest, thesis_test
+from queuetail.theory import solve
 
 # The thesis tests ratios that it has rounded in cases 1 and 3, and in case 3 one fewer than its own rule gives.
 _AS_PRINTED = {1: {"decimals": 5}, 3: {"decimals": 5, "n": 31}}
@@ -29,7 +31,7 @@ class Replication:
     def holds(self) -> bool:
         return abs(self.excess) < _PRINTED_PRECISION
 
-    def test_of(self, run: Run) -> ThesisTest | None:
+    def test_of(self, run: Run[Line]) -> ThesisTest | None:
         """The same test on a fresh simulation; None if that has too few counts."""
         try:
             return thesis_test(run, self.printed.decay_ratio)

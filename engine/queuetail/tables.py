@@ -1,4 +1,4 @@
-"""Tables as named columns indexed by j, and their CSV."""
+"""Tables as named columns indexed by j, and their CSV and xlsx."""
 
 import csv
 import io
@@ -54,6 +54,26 @@ def to_csv(columns: Columns) -> str:
     writer.writerow(map(_cell, cells))
     writer.writerows(zip(*cells.values(), strict=True))
     return text.getvalue()
+
+
+def to_xlsx(**sheets: Columns) -> bytes:
+    """A workbook with a sheet for each table. Text is stored as text, and never as a formula."""
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, columns in sheets.items():
+        sheet = book.create_sheet(title)
+        for across, (name, column) in enumerate(columns.items(), 1):
+            for down, value in enumerate((name, *column.tolist()), 1):
+                cell = sheet.cell(
+                    down, across, None if isinstance(value, float) and not math.isfinite(value) else value
+                )
+                cell.data_type = "s" if isinstance(value, str) else cell.data_type
+            sheet.column_dimensions[cell.column_letter].width = max(len(name) + 2, 10)
+        sheet.freeze_panes = "B2"
+    book.save(saved := io.BytesIO())
+    return saved.getvalue()
 
 
 def _cell(value: float | str | None) -> str:

@@ -1,4 +1,4 @@
-"""The times and shares that a user asks a result about: a number, its text, or an array of either."""
+"""The times, shares and levels that a user asks a result about: a number, its text, or an array of either."""
 
 from collections.abc import Iterable, Mapping
 
@@ -7,6 +7,8 @@ import numpy as np
 from queuetail import numerals
 from queuetail.compiled import Floats
 from queuetail.errors import QueueError
+
+_HIGHEST_LEVEL = 1e15
 
 
 def check_times(value: object) -> Floats:
@@ -24,6 +26,16 @@ def check_shares(value: object) -> Floats:
             "For the 95th percentile, give 0.95."
         )
     return shares
+
+
+def check_levels(value: object) -> Floats:
+    levels = _numbers("The number of customers k", value)
+    if (wrong := levels[(levels < 0) | (levels % 1 != 0) | (levels > _HIGHEST_LEVEL)]).size:
+        raise QueueError(
+            f"The number of customers k must be a whole number from 0 to {_HIGHEST_LEVEL:.0e}, and is "
+            f"{numerals.exact(wrong[0])}."
+        )
+    return levels
 
 
 def _numbers(name: str, value: object) -> Floats:

@@ -50,7 +50,7 @@ def test_keys_dials_and_the_animation_work_without_the_server_and_so_does_the_sa
     expect(page.get_by_role("button", name="Play")).to_be_visible()
     assert sent == []
 
-    saved = visit(f"{path.as_uri()}?step=8", offline=True)
+    saved = visit(f"{path.as_uri()}?step=8")
     saved.keyboard.press("ArrowDown")
     expect(saved.locator(".legend")).to_contain_text("Pareto")
     saved.keyboard.press("PageDown")

@@ -6,7 +6,7 @@ from browsing import link_of
 
 
 def test_an_edit_in_the_table_reaches_the_numbers_and_the_link(server, visit):
-    page = visit(f"{server}/networks?customers=2000", viewport={"width": 1280, "height": 1000})
+    page = visit(f"{server}/networks?customers=2000", size=(1280, 1000))
     mean = page.get_by_test_id("stMetric").filter(has_text="Mean number").get_by_test_id("stMetricValue")
     expect(mean).to_have_text("4")
 

@@ -50,7 +50,7 @@ def test_the_svg_the_zip_and_the_page_for_class(server, visit, tmp_path):
         page.get_by_role("button", name="Download all (zip)").press("Enter")
     with zipfile.ZipFile(started.value.path()) as archive:
         files = {f"{figure}.{kind}" for figure in ("probabilities", "ratio") for kind in ("png", "svg", "csv")}
-        assert set(archive.namelist()) == files | {"table.csv", "scenario.json", "reproduce.py"}
+        assert set(archive.namelist()) == files | {"table.csv", "measures.csv", "scenario.json", "reproduce.py"}
         assert Image.open(archive.open("ratio.png")).size == (2560, 1440)
         assert ElementTree.fromstring(archive.read("ratio.svg")).tag.endswith("svg")
         scenario = json.loads(archive.read("scenario.json"))
@@ -60,7 +60,7 @@ def test_the_svg_the_zip_and_the_page_for_class(server, visit, tmp_path):
     with page.expect_download() as started:
         page.get_by_role("button", name="Save for class").first.click()
     started.value.save_as(path := tmp_path / "class.html")
-    expect(visit(path.as_uri(), offline=True).locator(".legend")).to_contain_text(["Geometric tail", "95% band"])
+    expect(visit(path.as_uri()).locator(".legend")).to_contain_text(["Geometric tail", "95% band"])
 
 
 def test_the_scenario_follows_the_user_and_an_unstable_one_leads_to_the_day(server, visit):

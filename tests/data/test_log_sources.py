@@ -67,7 +67,7 @@ def test_a_stray_cell_far_away_is_refused_before_it_fills_the_memory():
         ("no-such-file.csv", {}, "cannot be opened"),
         (7, {}, "is not a log"),
         (b"%PDF-1.7\n1 0 obj", {}, "neither text nor a workbook"),
-        (b'{"t": [1, 2]}', {}, "JSON"),
+        (b'{"t": [1, 2', {}, "JSON is cut short"),
         (b"PK\x03\x04 cut short", {}, "damaged"),
         (b"\xd0\xcf\x11\xe0 cut short", {}, "damaged"),
         (zipped(a="1", b="2"), {}, "holds 2 files"),
@@ -154,3 +154,11 @@ def test_real_logs_give_their_known_answers():
         log = qt.read_log(Path(REAL, case["file"]), **{k[2:]: v for k, v in zip(flags[::2], flags[1::2], strict=True)})
         assert (log.n, log.mean, log.scv) == pytest.approx((case["n"], case["mean"], case["scv"]), rel=1e-12)
         assert log.unit == (case["unit"] if flags else "")  # bare numbers without a header name no unit
+
+
+def test_rows_keep_their_numbers_in_a_file_of_many_blocks():
+    rows = [f'{"x" * 200},"a,b",{i % 9 + 1}' for i in range(30_000)]
+    rows[29_000] += ",one too many"
+    for long in ("", "y" * 9_000_000):
+        log = qt.read_log("\n".join(["note,more,t", *rows, f"z{long},c,7"]), duration="t")
+        assert (log.n, log.describe_skipped()) == (30_000, ["1 unreadable: row 29002"])

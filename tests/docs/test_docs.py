@@ -3,12 +3,13 @@
 import doctest
 import re
 import shlex
+import shutil
 
 import pandas as pd
 import pytest
 
 import queuetail as qt
-from _parts import links
+from _parts.settings import links
 from queuetail import cli, figures, thesis
 from queuetail.laws import LAWS
 from support import ROOT
@@ -38,7 +39,9 @@ def test_the_commands_run(line, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     times = pd.date_range("2025-05-01 09:00", periods=60, freq="97s")
     talk = [f"{20 + 7 * (index % 9)}s" for index in range(60)]
-    pd.DataFrame({"Talk time": talk, "Came": times}).to_csv("calls.csv", index=False)
+    calls = {"Talk time": talk, "Came": times, "Queue": talk[::-1], "Outcome": ["ok", "ok", "hung up"] * 20, "Line": 1}
+    pd.DataFrame(calls).to_csv("calls.csv", index=False)
+    shutil.copy(ROOT / "tests" / "data" / "logs" / "access.log", tmp_path)
     pd.DataFrame({"begun": times, "done": times + pd.to_timedelta(talk)}).to_excel("pumps.xlsx", sheet_name="May")
     assert cli.main(shlex.split(line)) == 0
     printed = capsys.readouterr().out + "".join(path.read_text() for path in tmp_path.glob("study.csv"))
@@ -72,7 +75,12 @@ def test_every_attribute_column_and_link_field_is_described():
             *links.FIELDS,
         ],
     }
-    assert [name for page in names for name in names[page] if f"`{name}`" not in TEXT[page]] == []
+    stems = {(page, re.sub("(?<!unseen)_(low|high|reliable)$", "", name)) for page in names for name in names[page]}
+    assert [name for page, name in stems if f"`{name}`" not in TEXT[page]] == []
+
+
+def test_the_examples_import_only_from_the_two_public_places():
+    assert re.findall(r"from queuetail\.(?!figures import).*", "".join(TEXT.values())) == []
 
 
 def test_every_public_name_loads():

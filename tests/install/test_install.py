@@ -1,14 +1,16 @@
 """A wheel and a git URL each give the command, and its dashboard, in any folder."""
 
+import ast
 import json
+import re
 import shutil
 import socket
 import subprocess
 import sys
 import sysconfig
+import tomllib
 from urllib.parse import urlsplit
 
-import pytest
 from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
@@ -24,35 +26,56 @@ def run(*command, folder):
     return done.stdout
 
 
-@pytest.fixture(scope="module", params=["wheel", "git"])
-def command(request, tmp_path_factory):
-    home = tmp_path_factory.mktemp(request.param)
+def install(kind, home):
+    """Into a new environment, whose command it returns."""
+    home.mkdir()
     source, python = home / "source", home / "venv" / "bin" / "python"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".git", "*venv*", ".*_cache", "__pycache__", "dist"))
-    run(sys.executable, "-m", "venv", "venv", folder=home)
-    if request.param == "wheel":  # built from the sdist, and installed with the dependencies that it declares
-        run(sys.executable, "-m", "build", "--outdir", home / "dist", source, folder=home)
-        run(python, "-m", "pip", "install", "--no-compile", *(home / "dist").glob("*.whl"), folder=home)
-    else:  # this one borrows the dependencies, to save a minute
+    run(sys.executable, "-m", "venv", "--without-pip", "venv", folder=home)
+    if kind == "wheel":  # built from the sdist
+        run(sys.executable, "-m", "build", "--no-isolation", "--outdir", home / "dist", source, folder=home)
+        (target,) = (home / "dist").glob("*.whl")
+    else:
         git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
         for step in (["init"], ["add", "--all"], ["commit", "--message", "Test"]):
             run(*git, *step, folder=source)
-        run(python, "-m", "pip", "install", "--no-deps", f"git+{source.as_uri()}", folder=home)
-        (packages,) = (home / "venv" / "lib").glob("python*/site-packages")
-        (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+        target = f"git+{source.as_uri()}"
+    # The dependencies are borrowed, to save a minute. Another test checks that all of them are declared.
+    (packages,) = (home / "venv" / "lib").glob("python*/site-packages")
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    options = "--no-deps", "--no-build-isolation", "--ignore-installed", "--no-compile"
+    run(python, "-m", "pip", "install", *options, target, folder=home)
     shutil.rmtree(source)
-    assert run(python, "-c", "import queuetail; print(queuetail.__file__)", folder=home).startswith(str(home))
-    yield python.with_name("queuetail")
-    shutil.rmtree(home)
+    where = "import importlib.util as u; print(u.find_spec('queuetail').origin)"
+    assert run(python, "-c", where, folder=home).startswith(str(home))
+    return python.with_name("queuetail")
 
 
-def test_solve_and_simulate(command, tmp_path):
+def installed_files(command):
+    (package,) = command.parents[1].glob("lib/python*/site-packages/queuetail")
+    files = (path for path in package.rglob("*") if path.is_file() and "__pycache__" not in path.parts)
+    return {path.relative_to(package): path.read_bytes() for path in files}
+
+
+def test_every_package_that_the_product_imports_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    declared = {re.match(r"[\w-]+", line)[0].replace("-", "_") for line in project["dependencies"]}
+    imported = set()
+    for path in (ROOT / "app.py", *(ROOT / "engine").rglob("*.py"), *(ROOT / "pages").rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
+            imported |= {name.split(".")[0] for name in ([node.module] if isinstance(node, ast.ImportFrom) else names)}
+    optional = {"dask", "distributed"}
+    assert imported - declared - optional - sys.stdlib_module_names == {"queuetail", "_parts"}
+
+
+def test_an_install_solves_simulates_and_serves_on_localhost_alone(tmp_path, visit):
+    command, from_git = (install(kind, tmp_path / kind) for kind in ("wheel", "git"))
+    assert installed_files(from_git) == installed_files(command)
+    assert run(from_git, "--version", folder=tmp_path).startswith("queuetail ")
     solution = json.loads(run(command, "solve", *CASE_1, folder=tmp_path))
     assert_allclose(solution["decay_ratio"], 0.7051056977638899, rtol=1e-10)
     assert sum(json.loads(run(command, "simulate", *CASE_1, "--customers", "1000", folder=tmp_path))["counts"]) == 1000
-
-
-def test_the_dashboard_draws_and_listens_on_localhost_alone(command, tmp_path, visit):
     with dashboard([command, "--port", "{port}"], tmp_path) as url:
         page = visit(url)
         expect(page.locator("#figure-ratio .legend")).to_contain_text("95% band")

@@ -14,13 +14,14 @@ SCRIPT = """
 import json, sys
 import queuetail as qt
 from queuetail import thesis
-from queuetail.simulation import departures, draws
+from queuetail.simulation.line import lindley
+from queuetail.simulation.running import draws
 from queuetail.simulation.deep import walks
 
 counts = qt.simulate(thesis.CASES[7], 1000, seed=1).counts.tolist()
 if "deep" in sys.argv:
     qt.simulate_tail(thesis.CASES[7], 5, effort=0.001)
-kernels = departures.serve, departures.add_arrivals, draws._exponentials, draws._gammas, walks.explore
+kernels = lindley.count_departures, lindley.add_arrivals, draws._exponentials, draws._gammas, walks.explore
 stats = [[sum(tally.values()) for tally in (k.stats.cache_hits, k.stats.cache_misses)] for k in kernels]
 print(json.dumps({"file": qt.__file__, "counts": counts, "loaded_and_compiled": stats}))
 """

@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import queuetail as qt
-from _parts.classroom.birth_death_controls import PRESETS
+from _parts.birth_death.sidebar import PRESETS
 from driving import headline, linked, open_page, sound
-from queuetail.figures.rate_diagram import state_diagram
+from queuetail.figures.birth_death.rate_diagram import state_diagram
 
 
 def opened(**link):

@@ -4,14 +4,15 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from _parts.classroom import chain_controls, network_parts
+from _parts.markov import sidebar
+from _parts.networks import results
 from driving import headline, linked, open_page, sound
 
 
 def test_the_markov_page_opens_on_thirty_steps_and_every_example_draws():
     app = open_page("markov", steps="20000")
     assert headline(app)["Steps to target"] == "30"
-    for title, settings in chain_controls.EXAMPLES.items():
+    for title, settings in sidebar.EXAMPLES.items():
         sound(app.selectbox(key="markov.preset").select(title).run())
         assert (linked(app, "matrix"), app.selectbox(key="markov.preset").value) == (settings["matrix"], title)
         assert not app.error
@@ -31,7 +32,7 @@ def test_the_networks_page_opens_on_a_tandem_and_every_example_draws():
     assert headline(app)["Mean number"] == "4"
     sound(app.number_input(key="networks.count").set_value(3).run())
     assert (headline(app)["Mean number"], linked(app, "routing")) == ("5", "0,1,0;0,0,1;0,0,0")
-    for title, settings in network_parts.EXAMPLES.items():
+    for title, settings in results.EXAMPLES.items():
         sound(app.selectbox(key="networks.preset").select(title).run())
         assert linked(app, "service_rates") == settings["service_rates"]
         assert not app.error

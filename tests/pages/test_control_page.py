@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import queuetail as qt
-from _parts.control import control_settings
+from _parts.control import sidebar
 from driving import headline, linked, open_page, sound
 from support import reference
 
@@ -30,7 +30,7 @@ def test_it_opens_on_erlang_3_with_both_policies_of_the_reference_table():
     "preset", ["A door that reopens at F = 4 of 10", "A slow start-up sets the tail", "Three servers that join in turn"]
 )
 def test_each_kind_of_preset_draws_what_its_script_does(preset):
-    app = opened(unit="min", **control_settings.PRESETS[preset])
+    app = opened(unit="min", **sidebar.PRESETS[preset])
     assert not app.error
     assert app.selectbox(key="control.preset").value == preset
     script = {}

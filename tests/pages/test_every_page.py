@@ -3,11 +3,12 @@
 import json
 import os
 import random
+import re
 
 import pytest
 
-from _parts import links
-from _parts.form import Form
+from _parts.settings import links
+from _parts.settings.form import Form
 from driving import open_page, sound
 from support import ROOT
 
@@ -55,7 +56,9 @@ def test_it_opens_on_a_finished_example_and_every_control_has_help(examples, pag
 
 def assert_the_python_draws_the_page(app):
     names = {"__name__": "reproduce"}
-    exec(app.session_state["bundle"].files["reproduce.py"](), names)
+    script = app.session_state["bundle"].files["reproduce.py"]()
+    assert re.findall(r"from queuetail\.(?!figures import).*", script) == []
+    exec(script, names)
     shown, drawn = (
         sorted(
             (chart.title, chart.to_csv(), json.dumps(json.loads(chart.figure.to_json())["data"])) for chart in charts
@@ -128,3 +131,12 @@ def test_the_scenario_and_the_unit_follow_the_user_from_page_to_page():
         if page != "markov":
             assert {name: settings[name] for name in links.FIELDS} == link | {"max_j": "50"}
     assert settings["capacity"] == "9"
+
+
+def test_another_page_s_link_that_comes_back_with_the_user_is_not_followed():
+    app = open_page("tail", arrival_rate="0.9", customers="20000")
+    app.query_params.clear()
+    stale = sound(app.switch_page("birth_death.py").run()).session_state["settings"]
+    app.switch_page("tail.py").query_params.update(stale)
+    settings = sound(app.run()).session_state["settings"]
+    assert (settings["arrival_rate"], settings["servers"], "capacity" in settings) == ("0.9", "1", False)

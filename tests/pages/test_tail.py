@@ -2,14 +2,16 @@
 
 import threading
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import queuetail as qt
-from _parts import progress
+from _parts.work import crowd, progress
 from driving import headline, linked, open_page, sound
 from queuetail import thesis
 from queuetail.laws import LAWS
+from queuetail.theory.approximations.sketch import sketch
 
 
 def opened(**link):
@@ -158,9 +160,9 @@ def test_the_deep_tail_reaches_every_level_or_says_why_it_cannot():
     assert "asymptote" in charts(app)["probabilities"].columns
 
 
-def test_a_capacity_with_several_servers_is_simulated_and_says_that_it_has_no_formula():
-    app = opened(arrival_rate="3", servers="2", capacity="5", customers="200000")
-    assert "no formula here" in app.info[0].value
+def test_a_queue_without_a_formula_is_simulated_and_says_so():
+    app = opened(arrival_rate="3", servers="2", capacity="5", patience="uniform(low=0,high=2)", customers="200000")
+    assert "Simulate it" in app.info[0].value
     assert headline(app)["Blocking"].startswith("≈")
     assert "pi" not in charts(app)["probabilities"].columns
 
@@ -171,3 +173,64 @@ def test_a_law_too_long_for_a_link_is_left_out_of_it_and_never_silently():
     assert headline(app)["Load ρ"] == "0.5"
     assert any("leaves out service" in caption.value for caption in app.caption)
     assert "too long for a link" in opened(service=linked(app, "service")).error[0].value
+
+
+def table(app):
+    frame = next(each.value for each in app.dataframe if "Symbol" in each.value)
+    return {row["Symbol"]: (row["Exact"], row["Simulated"]) for _, row in frame.iterrows()}
+
+
+def test_the_table_answers_an_exercise_for_the_user_s_own_k_and_t():
+    rows = table(opened(arrival_rate="30/h", service="exponential(mean=1min)", k="3", t="90 s", customers="200000"))
+    exact = {"ρ": 0.5, "P0": 0.5, "L": 1, "Lq": 0.5, "W": 2, "Wq": 1, "P(N > 3)": 0.5**4, "W 90%": 2 * np.log(10)}
+    exact |= {"P(Wq > 90 s)": np.exp(-0.75) / 2, "P(W > 90 s)": np.exp(-0.75), "Wq 99%": 2 * np.log(50)}
+    for symbol, value in exact.items():
+        assert_allclose(float(rows[symbol][0]), value, rtol=1e-5, err_msg=symbol)
+        assert_allclose(float(rows[symbol][1]), value, rtol=0.06, err_msg=symbol)
+
+
+def test_gaps_and_patience_come_from_the_link_and_are_shown_beside_the_textbook_s_queue():
+    app = opened(interarrival="erlang(k=2,mean=1)", patience="exponential(mean=2)")
+    assert {"With Poisson arrivals", "If nobody gave up"} < {
+        line.name for line in charts(app)["probabilities"].figure.data
+    }
+    assert "There is no c: the longer the line" in app.info[0].value
+    sound(app.text_input(key="arrival_rate").set_value("2").run())
+    assert linked(app, "interarrival") == "erlang(k=2,rate=4)"
+    sound(app.toggle(key="has_interarrival").set_value(False).run())
+    assert "interarrival" not in app.query_params
+
+
+def test_the_short_run_after_a_change_gives_way_to_the_whole_one():
+    app = sound(opened(customers="2000000", max_j="8").text_input(key="arrival_rate").set_value("0.6").run())
+    counts = charts(app)["probabilities"].columns["simulated_counts"]
+    assert counts.tolist() == qt.simulate(qt.Queue(0.6, thesis.CASES[1].service), 2_000_000, 1).counts[:9].tolist()
+
+
+def test_a_crowded_server_leaves_the_longer_runs_until_they_are_asked_for(monkeypatch):
+    monkeypatch.setattr(crowd, "_USERS_A_CORE", 0)
+    app = sound(opened(customers="2000000", max_j="8").text_input(key="arrival_rate").set_value("0.61").run())
+    assert "500,000 customers" in charts(app)["ratio"].parameters
+    assert "deep_ratio" not in charts(app)["ratio"].columns
+    sound(next(button for button in app.button if button.label == "Finish this page").click().run())
+    assert "2,000,000 customers" in charts(app)["ratio"].parameters
+    assert "deep_ratio" in charts(app)["ratio"].columns
+
+
+def test_a_bad_link_value_keeps_its_message_when_the_page_is_drawn_again(monkeypatch):
+    monkeypatch.setattr(progress, "_PATIENCE_SECONDS", 1e-9)
+    assert ["effort" in error.value for error in opened(deep="1", effort="101", seed="77").error] == [True]
+
+
+@pytest.mark.parametrize(
+    ("queue", "method"),
+    [
+        (qt.Queue(0.5, "lognormal(mean=1, scv=2)"), "exact"),
+        (qt.Queue(4, "lognormal(mean=1, scv=2)", 5), "Tijms"),
+        (qt.Queue(None, "gamma(mean=1, scv=0.4)", 2, 9, interarrival="gamma(mean=0.6, scv=0.7)"), "two-moment"),
+    ],
+)
+def test_a_slider_s_quick_method_is_named_and_near(queue, method):
+    quick, best = sketch(queue, 9), qt.solve(queue, 9, seconds=0.05)
+    assert (quick.method.startswith(method), quick.exact) == (True, method == "exact")
+    assert_allclose(quick.pi, best.pi, rtol=0.25)

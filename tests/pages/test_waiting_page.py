@@ -1,5 +1,7 @@
 """The Waiting and staffing page, without a browser."""
 
+import re
+
 import pytest
 
 from driving import headline, linked, open_page, sound
@@ -17,18 +19,29 @@ def test_too_few_servers_still_get_an_answer_and_one_click_takes_it():
     app = opened(arrival_rate="4.8", service="exponential(mean=3)", servers="2", wait="1/3", miss="20%", unit="min")
     assert not app.error
     numbers = headline(app)
-    assert (numbers["Fewest servers"], numbers["Highest arrival rate (/min)"]) == ("18", "4.8402")
-    assert numbers["Wait over 0.3333 min"] == "18.7%"
+    assert (numbers["Fewest servers"], numbers["Highest arrival rate"]) == ("18", "290.41/h")
+    assert numbers["Not served in 20 s"] == "18.7%"
     assert "With 2 servers the queue is unstable" in app.info[0].value
     press(app, "Use 18 servers")
     assert (linked(app, "servers"), app.number_input(key="servers").value) == ("18", 18)
     assert not app.info
 
 
-def test_the_call_centre_sets_the_queue_the_target_and_the_unit():
-    app = press(opened(), "Try a call centre")
-    assert [linked(app, name) for name in ("arrival_rate", "wait", "miss", "unit")] == ["4.8", "1/3", "0.2", "min"]
-    assert app.text_input(key="waiting.wait").value == "1/3"
+def test_it_opens_on_a_planner_s_example_in_a_planner_s_words():
+    app = open_page("waiting")
+    assert app.main.markdown[0].value == "To answer 80% within 20 s you need 18 agents; with 17, it is 71%."
+    assert (app.text_input(key="arrival_rate").value, linked(app, "unit")) == ("288/h", "min")
+
+
+def test_more_limits_and_a_queue_that_only_the_simulation_reaches():
+    link = {"arrival_rate": "60/h", "service": "erlang(k=2,mean=3min)", "servers": "4", "wait": "20s", "miss": "50%"}
+    app = opened(**link, patience="deterministic(value=1min)", max_abandon="3%", shrinkage="25%", blocking="1%")
+    assert not app.error
+    pattern = (
+        r"To answer 50% within 20 s and lose at most 3% you need 6 agents, or 8 on the rota; with 5, [\d.]+% give up"
+    )
+    assert re.fullmatch(pattern + r" \(by simulation\)\.", app.main.markdown[0].value)
+    assert set(app.session_state["bundle"].charts) == {"service_level", "wait"}
 
 
 def test_a_room_too_large_to_count_leaves_the_rest_of_the_page():

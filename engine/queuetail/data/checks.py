@@ -21,6 +21,7 @@ _FEWEST = 30
 _BLOCK = 10  # gaps over which the rate is taken as steady
 _LAGS = 5
 _STEADY, _POISSON, _INDEPENDENT = "A steady rate", "Poisson arrivals", "Independent services"
+_IN_SUMS = "It needs a row for each customer."
 
 
 @dataclass(frozen=True)
@@ -55,12 +56,13 @@ class Profile:
 
 def check_assumptions(log: Log) -> list[Check]:
     arrivals = log.arrivals
-    if arrivals is None or arrivals.gaps.size < _FEWEST:
+    if arrivals is None or arrivals.measured < _FEWEST:
         why = "It needs a column of arrivals." if arrivals is None else f"It needs more than {_FEWEST} arrivals."
         first = [Check(name, "unchecked", why) for name in (_STEADY, _POISSON)]
     else:
-        first = [_steady(arrivals), _poisson(arrivals)]
-    return [*first, _independent(log.in_time_order)]
+        first = [_steady(arrivals), Check(_POISSON, "unchecked", _IN_SUMS) if arrivals.slot else _poisson(arrivals)]
+    counted = "count" in log.chosen
+    return [*first, Check(_INDEPENDENT, "unchecked", _IN_SUMS) if counted else _independent(log.in_time_order)]
 
 
 def profile(arrivals: Arrivals) -> Profile:
@@ -76,6 +78,8 @@ def _unrounded(arrivals: Arrivals) -> tuple[Floats, Floats]:
 
 
 def _profiles(arrivals: Arrivals) -> list[Profile]:
+    if arrivals.counts is not None:
+        return [_of_slots(arrivals, arrivals.counts)]
     times, gaps = _unrounded(arrivals)
     clock = np.cumsum(gaps)
     counts, edges = np.histogram(clock, min(max(gaps.size // 15, 2), 20), (0, clock[-1]))
@@ -89,6 +93,18 @@ def _profiles(arrivals: Arrivals) -> list[Profile]:
         if enough.sum() > 1 and counts[enough].any():
             profiles.append(Profile(np.arange(25.0), 1.0 * counts * enough, np.array(exposures) * enough, by_hour=True))
     return profiles
+
+
+def _of_slots(arrivals: Arrivals, counts: Floats) -> Profile:
+    if arrivals.day and arrivals.slot <= arrivals.day / 24 < arrivals.times[-1] / 3:
+        hours = ((arrivals.times + arrivals.time_of_day) / (arrivals.day / 24) % 24 + 1e-9).astype(int) % 24
+        sums, slots = (np.bincount(hours, weights, 24).astype(float) for weights in (counts, None))
+        return Profile(np.arange(25.0), sums, slots * arrivals.slot, by_hour=True)
+    slices = np.arange(counts.size) * min(counts.size, 48) // counts.size
+    exposures = np.bincount(slices) * arrivals.open_time / counts.size
+    return Profile(
+        np.append(0, np.cumsum(exposures)), np.bincount(slices, counts).astype(float), exposures, by_hour=False
+    )
 
 
 def _spent(until: Floats, hour: int) -> Floats:
@@ -107,7 +123,8 @@ def _steady(arrivals: Arrivals) -> Check:
     when = f"the hour from {np.nanargmax(worst.rates)}:00" if worst.by_hour else "the busiest stretch"
     message = (
         f"The arrival rate is not steady: {when} has {peak:.2g} times the average, and the quietest {low:.2g} times. "
-        f"The average rate understates the queue at the peak; try the peak's rate, {peak * arrivals.rate:.3g}."
+        f"The average rate understates the queue at the peak, where it is {peak * arrivals.rate:.3g}. "
+        "Plan the day by slots."
     )
     return Check(_STEADY, "broken", message, p_value)
 
@@ -133,11 +150,17 @@ def _poisson(arrivals: Arrivals) -> Check:
     if p_value >= _LEVEL or 1 / 1.2 < scv < 1.2:
         return Check(_POISSON, "holds", f"Arrivals look random: {measure}.", p_value)
     kind, effect = ("come in bursts", "longer") if scv > 1 else ("are more regular than chance", "shorter")
-    return Check(_POISSON, "broken", f"Arrivals {kind}: {measure}. Expect {effect} queues than the model's.", p_value)
+    return Check(_POISSON, "broken", f"Arrivals {kind}: {measure}. Expect {effect} queues than Poisson's.", p_value)
 
 
 def _greenwood(blocks: Floats) -> Floats:
     return np.asarray(((blocks / blocks.sum(axis=-1, keepdims=True)) ** 2).sum(axis=-1))
+
+
+def mid_ranks(values: Floats) -> Floats:
+    """From 1/2 on. Ties share their mean."""
+    _, places, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(counts) - counts / 2)[places])
 
 
 def _independent(durations: Floats) -> Check:
@@ -149,8 +172,7 @@ def _independent(durations: Floats) -> Check:
         return Check(_INDEPENDENT, "holds", "All services take the same time.")
     if (steps >= 0).all() or (steps <= 0).all():
         return Check(_INDEPENDENT, "unchecked", "The rows are sorted by length, so the order of the services is lost.")
-    _, places, counts = np.unique(durations, return_inverse=True, return_counts=True)
-    ranks = (np.cumsum(counts) - counts / 2)[places] - n / 2
+    ranks = mid_ranks(durations) - n / 2
     lags = np.arange(1, _LAGS + 1)
     correlations = np.array([ranks[lag:] @ ranks[:-lag] for lag in lags]) / (ranks @ ranks)
     p_value = float(special.chdtrc(_LAGS, n * (n + 2) * (correlations**2 / (n - lags)).sum()))

@@ -7,7 +7,6 @@ parameters again, draws the arrival rate again if it was measured, and solves th
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,14 +15,12 @@ from queuetail.compiled import Floats
 from queuetail.data.fitting import Fit, Fits
 from queuetail.data.fitting.results import EMPIRICAL
 from queuetail.errors import QueueError, quote
+from queuetail.framed import Framed
 from queuetail.laws import Law
 from queuetail.laws.families.discrete import Discrete
 from queuetail.limits import MAX_J, MAX_LOAD, MAX_SERVERS
 from queuetail.models import Queue, check_arrival_rate, check_servers
-from queuetail.theory import Solution
-
-if TYPE_CHECKING:
-    import pandas as pd
+from queuetail.results.solution import Solution
 
 RESAMPLES = 200
 LOWEST = 1e-9  # of the probabilities that are reported
@@ -68,7 +65,7 @@ class Band:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sensitivity:
+class Sensitivity(Framed):
     fits: Fits
     arrival_rate: float
     servers: int
@@ -87,6 +84,8 @@ class Sensitivity:
         progress: Callable[[float], None] | None = None,
     ) -> Band:
         """95% for the chosen law. `gaps` is the number of gaps between arrivals that the rate was measured from."""
+        if self.fits.assumed:
+            raise QueueError("The log has only the means of its slots, so there are no services to resample.")
         resamples = numerals.whole("The number of resamples", resamples, 20, 100_000)
         seed = numerals.whole("The seed", seed, 0, 2**64 - 1)
         gaps = None if gaps is None else numerals.whole("The number of gaps", gaps, 1, 10**12)
@@ -118,12 +117,6 @@ class Sensitivity:
         ends = {} if band is None else {"band_low": band.low, "band_high": band.high}
         return tables.with_levels(columns | {name: np.where(end < LOWEST, np.nan, end) for name, end in ends.items()})
 
-    def to_frame(self) -> "pd.DataFrame":
-        """P(more than j present), a column for each law."""
-        import pandas as pd
-
-        return pd.DataFrame(dict(self.columns()))
-
     def __repr__(self) -> str:
         waits = (f"{a.fit.name} {f'{a.solution.mean_wait:.4g}' if a.solution else 'unstable'}" for a in self.answers)
         return f"<Sensitivity at λ={self.arrival_rate:.6g}, s={self.servers}: mean wait {', '.join(waits)}>"
@@ -135,7 +128,7 @@ def sensitivity(fits: Fits, arrival_rate: float | str, servers: int | str = 1, l
         raise QueueError(f"{quote(fits)} holds no fitted laws. Give the result of fit.")
     rate, count = check_arrival_rate(arrival_rate), check_servers(servers)
     chosen = fits.best if law is None else fits[law]
-    compared = [*fits.compared(chosen.name), fits.empirical]
+    compared = [*fits.compared(chosen.name), *([] if fits.assumed else [fits.empirical])]
     max_j = _depth(Queue(rate, chosen.law, count))  # which refuses an unstable queue
     answers = tuple(_answer(fit, rate, count, max_j) for fit in compared)
     return Sensitivity(fits, rate, count, answers[compared.index(chosen)], answers)

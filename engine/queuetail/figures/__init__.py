@@ -1,11 +1,15 @@
-"""Results in; Plotly figures, and the tables behind them, out."""
+"""Results in; Plotly figures, and the tables behind them, out.
 
-from queuetail.figures.chart import Chart, save_html
-from queuetail.figures.comparison import comparison
-from queuetail.figures.probabilities import probabilities
-from queuetail.figures.ratio_band import ratio_band
-from queuetail.figures.shape import shape_svg
-from queuetail.figures.simulated import simulated_charts
+The figures of any line are here. Each other model's are in a module of its own: `from queuetail.figures import gm1`.
+"""
+
+from queuetail.figures.drawing.chart import Chart, save_html
+from queuetail.figures.drawing.law_shape import shape_svg
+from queuetail.figures.line.comparison import comparison
+from queuetail.figures.line.probabilities import probabilities
+from queuetail.figures.line.ratio_band import ratio_band
+from queuetail.figures.line.simulated import simulated_charts
+from queuetail.figures.line.time_tail import time_tail
 
 __all__ = [
     "Chart",
@@ -15,4 +19,5 @@ __all__ = [
     "save_html",
     "shape_svg",
     "simulated_charts",
+    "time_tail",
 ]

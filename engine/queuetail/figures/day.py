@@ -9,14 +9,15 @@ from plotly.colors import hex_to_rgb
 
 from queuetail import units
 from queuetail.compiled import Floats, Ints
-from queuetail.figures import style
-from queuetail.figures.chart import Chart, format_load, short_law
-from queuetail.figures.log_axis import LogAxis
-from queuetail.figures.style import Spec
+from queuetail.figures.drawing import style
+from queuetail.figures.drawing.captions import format_load, short_law
+from queuetail.figures.drawing.chart import Chart
+from queuetail.figures.drawing.log_axis import LogAxis
+from queuetail.figures.drawing.style import Spec
 from queuetail.limits import MAX_LOAD
 from queuetail.models.day import Day
 from queuetail.simulation.day import OneDay
-from queuetail.simulation.day_study import Study
+from queuetail.simulation.day.study import Study
 from queuetail.theory.day import SteadyState
 
 Curves = Sequence[Sequence[SteadyState]]

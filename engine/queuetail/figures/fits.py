@@ -8,10 +8,11 @@ import plotly.graph_objects as go
 from queuetail import units
 from queuetail.compiled import Floats, Ints
 from queuetail.data.fitting import Fit, Fits
-from queuetail.figures import style
-from queuetail.figures.chart import Chart
-from queuetail.figures.log_axis import LogAxis
-from queuetail.figures.style import Spec
+from queuetail.data.patience import Patience
+from queuetail.figures.drawing import style
+from queuetail.figures.drawing.chart import Chart
+from queuetail.figures.drawing.log_axis import LogAxis
+from queuetail.figures.drawing.style import Spec
 
 _BARS = "rgba(128,132,149,0.45)"
 _MARKS = ("circle", "diamond-open", "square-open", "x-thin-open")
@@ -100,6 +101,24 @@ def quantiles(fits: Fits, law: str | None = None) -> Chart:
     )
     figure = go.Figure(traces, style.axes(x_axis, y_axis) | {"hovermode": "closest"})
     return Chart(figure, "Quantiles of the data against those of each law", describe(fits), columns)
+
+
+def patience(found: Patience, unit: str = "") -> Chart:
+    """Kaplan and Meier's estimate, which needs no law, under the laws that were fitted."""
+    shown = np.unique(np.linspace(0, found.times.size - 1, 2 * _POINTS).astype(np.int64))
+    t, columns = np.append(0, found.times[shown]), {"data": np.append(1, found.survival[shown])}
+    steps = {"mode": "lines", "line": {"color": style.NEUTRAL, "shape": "hv"}, "hovertemplate": "%{y:.1%}"}
+    traces = [go.Scatter(x=t, y=columns["data"], name="The data", **steps)]
+    for law, look in zip(dict.fromkeys((found.law, found.best)), style.SERIES, strict=False):
+        columns[law.name] = np.append(1, np.exp(law.log_survival(t[1:])))
+        traces.append(
+            go.Scatter(x=t, y=columns[law.name], name=law.title, mode="lines", line=look, hovertemplate="%{y:.1%}")
+        )
+    axes = style.titled(units.time_label("Wait t", unit)), style.titled("Still willing to wait", tickformat="~%")
+    parameters = f"patience {found.law.text('{:.4g}'.format)}"
+    return Chart(
+        go.Figure(traces, style.axes(*axes)), "How long customers will wait", parameters, {"time": t} | columns
+    )
 
 
 def extrapolated(**corners: object) -> Spec:

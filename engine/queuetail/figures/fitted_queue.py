@@ -9,9 +9,10 @@ from queuetail import units
 from queuetail.data import checks
 from queuetail.data.arrivals import Arrivals
 from queuetail.data.sensitivity import LOWEST, Band, Sensitivity
-from queuetail.figures import fits, style
-from queuetail.figures.chart import Chart
-from queuetail.figures.log_axis import LogAxis
+from queuetail.figures import fits
+from queuetail.figures.drawing import style
+from queuetail.figures.drawing.chart import Chart
+from queuetail.figures.drawing.log_axis import LogAxis
 
 _BAND = "rgba(86,180,233,0.25)"
 _DEEPEST = -8.0

@@ -7,9 +7,9 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from queuetail import numerals
+from queuetail import numerals, units
 from queuetail.compiled import Floats
-from queuetail.errors import QueueError, quote
+from queuetail.errors import NoFormulaError, QueueError, quote
 from queuetail.laws.distribution import Distribution
 from queuetail.laws.parameters import POSITIVE, Parameter, Scalar, Unit, write
 
@@ -20,7 +20,8 @@ class Law(Distribution):
     """Subclass it with a `name` to add a law to the text form, the command and the pages.
 
     A law is built from its own parameters; or from `mean=` in place of the one that sets its time scale; or from
-    `mean=` with `scv=` or `sd=`, where those determine it.
+    `mean=` with `scv=` or `sd=`, where those determine it. Times and rates may name units, as in `mean="4 min"`. The
+    law's numbers are then in `unit`: the one given, or else the first that is named.
     """
 
     name: ClassVar[str]
@@ -34,9 +35,10 @@ class Law(Distribution):
             cls.parameters = {name: item for name, item in vars(cls).items() if isinstance(item, Parameter)}
             LAWS[cls.name] = cls
 
-    def __init__(self, /, *unnamed: object, **given: object) -> None:
+    def __init__(self, /, *unnamed: object, unit: object = "", **given: object) -> None:
         if unnamed:
             raise QueueError(f"The parameters of {self.name} need names, because books disagree. {self.usage()}")
+        self.unit, given = self._in_one_unit(units.check_unit(unit), given)
         given = self._own_parameters(given)
         self._values = {
             name: item.check(f"{self.name}'s {name}", given[name]) for name, item in self.parameters.items()
@@ -54,9 +56,9 @@ class Law(Distribution):
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         """Independent draws."""
 
-    @abstractmethod
-    def _log_excess_survival(self, t: Floats) -> Floats:
-        """log Ḡ_e(t) = log ∫_t^∞ Ḡ / E[Y], for a flat array of t > 0."""
+    def _log_density(self, t: Floats) -> Floats:
+        """log dG/dt, for a flat array of t > 0. A law with `atoms` has none."""
+        raise NoFormulaError(f"This needs the density of {self.name}, which the law does not give. Simulate it.")
 
     def _validate(self) -> None:
         """Refuse parameters that are each allowed but do not fit together."""
@@ -70,11 +72,6 @@ class Law(Distribution):
     def _translate(cls, given: dict[str, object]) -> dict[str, object]:
         """Rewrite spellings that only this family accepts."""
         return given
-
-    @property
-    def phases(self) -> int | None:
-        """The number of phases, if the law is phase-type."""
-        return None
 
     def phase_form(self) -> tuple[Floats, Floats]:
         """(α, T) with Ḡ(t) = α e^(Tt) 1, for a law that has `phases`."""
@@ -95,14 +92,21 @@ class Law(Distribution):
     def sd(self) -> float:
         return math.sqrt(self.scv) * self.mean
 
-    def log_excess_survival(self, t: Floats) -> Floats:
-        """log P(what is left of a service met at a random moment > t), for t > 0."""
+    def log_density(self, t: Floats) -> Floats:
+        """For t > 0."""
         with np.errstate(divide="ignore", over="ignore"):
-            return self._log_excess_survival(np.asarray(t, dtype=float).ravel()).reshape(np.shape(t))
+            return self._log_density(np.asarray(t, dtype=float).ravel()).reshape(np.shape(t))
 
     def with_mean(self, mean: float) -> Self:
         """The same shape on another time scale."""
-        return type(self)(**self._stretched(numerals.positive(f"{self.name}'s mean", mean)))
+        return type(self)(unit=self.unit, **self._stretched(numerals.positive(f"{self.name}'s mean", mean)))
+
+    def in_unit(self, unit: str) -> Self:
+        """As bare numbers in that unit. A law that names none is taken to be in it already."""
+        if not self.unit:
+            return self
+        mean = self.mean * units.seconds(self.unit) / units.seconds(unit)
+        return type(self)(**(self._values if unit == self.unit else self._stretched(mean)))
 
     @classmethod
     def example(cls) -> Self:
@@ -118,22 +122,42 @@ class Law(Distribution):
 
     def text(self, style: Callable[[float], str] = numerals.exact) -> str:
         """The text form, with `style` for each number."""
-        return f"{self.name}({', '.join(f'{name}={write(value, style)}' for name, value in self._values.items())})"
+        given = ", ".join(f"{name}={write(value, style)}" for name, value in self._values.items())
+        return f"{self.name}({given}{f', unit={self.unit}' * bool(self.unit)})"
 
     def __str__(self) -> str:
         return self.text()
 
     def __repr__(self) -> str:
-        return type(self).__name__ + self.text().removeprefix(self.name)
+        return type(self).__name__ + self.text().removeprefix(self.name).replace(f"={self.unit})", f"={self.unit!r})")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Law) and (self.name, self._values) == (other.name, other._values)
+        return isinstance(other, Law) and (self.name, self.unit, self._values) == (
+            other.name,
+            other.unit,
+            other._values,
+        )
 
     def __hash__(self) -> int:
         return hash((self.name, *self._values.values()))
 
     def _stretched(self, mean: float) -> dict[str, object]:
         return {name: item.stretched(self._values[name], mean, self.mean) for name, item in self.parameters.items()}
+
+    @classmethod
+    def _in_one_unit(cls, unit: str, given: dict[str, object]) -> tuple[str, dict[str, object]]:
+        kinds = {name: item.unit for name, item in cls.parameters.items()}
+        kinds = dict.fromkeys(("mean", "sd", "scale"), Unit.TIME) | kinds
+        timed = {name: value for name, value in given.items() if kinds.get(name, Unit.PURE) is not Unit.PURE}
+        if not (first := units.unit_in(list(timed.values()))):
+            return unit, given
+        if not unit and (bare := next((name for name, value in timed.items() if _is_bare(value)), None)):
+            raise QueueError(f"{cls.name}'s {bare} has no unit, and another of its numbers has. Give it one too.")
+        for name, value in timed.items():
+            if kinds[name] is not Unit.LOG_TIME:
+                kind: units.Kind = "rate" if kinds[name] is Unit.RATE else "time"
+                timed[name] = units.convert(f"{cls.name}'s {name}", value, kind, unit or first)
+        return unit or first, given | timed
 
     @classmethod
     def _own_parameters(cls, given: dict[str, object]) -> dict[str, object]:
@@ -174,3 +198,10 @@ class Law(Distribution):
                 f"Change the variability, or the law: {way_out}."
             )
         return min(max(scv, low), high)
+
+
+def _is_bare(value: object) -> bool:
+    """0 is the same in any unit."""
+    if isinstance(value, list | tuple):
+        return any(map(_is_bare, value))
+    return not units.is_named(value) and str(value).strip() not in ("0", "0.0")

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from queuetail.compiled import Floats
-from queuetail.laws.numerics.poisson import log_poisson_mixture
-from queuetail.laws.numerics.quadrature import adapt, log_sum
+from queuetail.numerics.logarithms import log_sum
+from queuetail.numerics.poisson import log_poisson_mixture
+from queuetail.numerics.quadrature import adapt
 
 # First edges, as multiples of the scale on which the integrand lives. Below the first there is nothing left to add.
 _SMALL = np.exp(-np.array([50, 44, 38, 32, 27, 22, 18, 14, 11, 8, 6, 4.5, 3, 2, 1, 0.5]))
@@ -47,6 +48,15 @@ class Distribution(ABC):
     def _log_survival(self, t: Floats) -> Floats:
         """log P(Y > t) for a flat array of t > 0."""
 
+    def _log_excess_survival(self, t: Floats) -> Floats:
+        """log Ḡ_e(t) = log ∫_t^∞ Ḡ / E[Y], for a flat array of t > 0."""
+        raise NotImplementedError
+
+    @property
+    def phases(self) -> int | None:
+        """The number of phases, if the law is phase-type."""
+        return None
+
     @property
     def kinks(self) -> Floats:
         """Where the survival function jumps or bends."""
@@ -61,6 +71,11 @@ class Distribution(ABC):
         """log P(Y > t) for t > 0."""
         with np.errstate(divide="ignore", over="ignore"):
             return self._log_survival(np.asarray(t, dtype=float).ravel()).reshape(np.shape(t))
+
+    def log_excess_survival(self, t: Floats) -> Floats:
+        """log P(what is left of a service met at a random moment > t), for t > 0."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return self._log_excess_survival(np.asarray(t, dtype=float).ravel()).reshape(np.shape(t))
 
     def log_arrival_tails(self, rate: float, count: int) -> Floats:
         """log b_k for k < count, where b_k = P(more than k Poisson arrivals during Y) = ∫ e^−u u^k/k! Ḡ(u/rate) du."""

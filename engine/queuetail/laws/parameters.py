@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, Generic, NamedTuple, NoReturn, Self, TypeVar, overload
 
-from queuetail import numerals
+from queuetail import grids, numerals
 from queuetail.errors import QueueError, quote
-from queuetail.limits import MAX_MAGNITUDE
+from queuetail.limits import MAX_MAGNITUDE, MAX_PHASES
 
 Value = TypeVar("Value")
+_MOST_VALUES = 20_000_000  # as many as a log has rows
 
 
 class Unit(Enum):
@@ -85,10 +86,12 @@ class Parameter(Generic[Value]):
             raise QueueError(f"{label} must be {bound}, and is {numerals.exact(number)}.")
         return number
 
-    def _items(self, label: str, value: object) -> list[object]:
+    def _items(self, label: str, value: object, most: int = _MOST_VALUES) -> list[object]:
+        if isinstance(value, range | list | tuple) and len(value) > most:
+            raise QueueError(f"{label} has {len(value):,} entries, and the limit is {most:,}. Give fewer.")
         try:
             listed = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set)
-            items = list(value) if listed else []  # type: ignore[call-overload]
+            items = grids.at_most(label, value, most) if listed else []  # type: ignore[arg-type]
         except TypeError:  # a NumPy array without dimensions
             items = []
         if not items:
@@ -128,7 +131,10 @@ class Probabilities(Vector):
 
 class Matrix(Parameter[tuple[tuple[float, ...], ...]]):
     def check(self, label: str, value: object) -> tuple[tuple[float, ...], ...]:
-        return tuple(self._numbers(label, row) for row in self._items(label, value))
+        rows = self._items(label, value)
+        if len(rows) > MAX_PHASES:
+            raise QueueError(f"{label} has {len(rows):,} phases, and the limit is {MAX_PHASES}. Merge some.")
+        return tuple(self._numbers(label, self._items(label, row, 10 * MAX_PHASES)) for row in rows)
 
 
 def write(value: Any, style: Callable[[float], str] = numerals.exact) -> str:

@@ -4,32 +4,36 @@ import difflib
 import re
 from collections.abc import Iterator
 
+from queuetail import units
 from queuetail.errors import QueueError, quote
 from queuetail.laws.base import LAWS, Law
 
 _CALL = re.compile(r"([^()]*)(?:\((.*)\))?", re.DOTALL)
+_DECIMAL_COMMA = re.compile(r"(=\s*-?\d+),(?=\d)")  # mean=0,8
 _EXAMPLE = "gamma(shape=4, rate=5)"
 
 
-def parse_law(law: object) -> Law:
-    """The law that a text describes. A law is returned as it is."""
+def parse_law(law: object, unit: str = "") -> Law:
+    """The law that a text describes, or a law as it is. With a `unit`, it comes as bare numbers in that unit."""
     if isinstance(law, Law):
-        return law
+        return law.in_unit(unit) if unit else law
     call = _CALL.fullmatch(law.strip()) if isinstance(law, str) else None
     if call is None or not call[1]:
         raise QueueError(f"{quote(law)} cannot be read as a law. Write a name and its parameters, as in {_EXAMPLE}.")
     family = _family(call[1].strip())
     spellings = {name.lower(): name for name in family.parameters}
     given: dict[str, object] = {}
-    for argument in _split(call[2] or ""):
+    for argument in _split(_DECIMAL_COMMA.sub("\\1\0", call[2] or "")):
         typed, equals, value = argument.partition("=")
         if not equals:
             return family(argument)  # refused, with the names that it needs
         name = spellings.get(typed.strip().lower(), typed.strip().lower())
         if name in given:
             raise QueueError(f"{family.name} is given {quote(name)} twice. Leave one out.")
-        given[name] = parse_value(value)
-    return family(**given)
+        given[name] = parse_value(value.replace("\0", ","))
+    if not unit or not units.is_named(list(given.values())):
+        return family(**given)
+    return family(**{"unit": unit} | given).in_unit(unit)
 
 
 def parse_value(text: str, depth: int = 0) -> object:

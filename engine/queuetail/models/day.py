@@ -1,27 +1,20 @@
 """A queue that opens empty and closes at a set time."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from queuetail import limits, numerals
 from queuetail.errors import QueueError
 from queuetail.laws import Law, parse_law
-from queuetail.models.base import Model
 from queuetail.models.queue import check_arrival_rate, check_servers
-
-if TYPE_CHECKING:
-    from queuetail.simulation.day import DayRun  # noqa: F401 (named in quotes below)
-    from queuetail.theory.day import SteadyState  # noqa: F401
-
-MAX_ARRIVALS = 10**7
+from queuetail.models.timetable import MAX_ARRIVALS
 
 
 @dataclass(frozen=True, init=False)
-class Day(Model["SteadyState", "DayRun"]):
+class Day:
     """A finite day of M/G/s, stable or not.
 
     The first customer comes at time 0 and the others as a Poisson stream. The door closes at `closing_time`, and all
-    who came are served.
+    who came are served. It is the simplest `Timetable`: one slot, with a backlog of one.
     """
 
     arrival_rate: float

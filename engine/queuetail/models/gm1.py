@@ -1,21 +1,16 @@
 """The queue with any gaps between arrivals, and one exponential server."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from queuetail import limits, numerals
 from queuetail.errors import QueueError
 from queuetail.laws import Law, parse_law
-from queuetail.models.base import Model
+from queuetail.laws.families.gamma import Exponential
 from queuetail.models.queue import UnstableError
-
-if TYPE_CHECKING:
-    from queuetail.simulation.gm1 import GM1Run  # noqa: F401 (named in quotes below)
-    from queuetail.theory.gm1 import GM1Solution  # noqa: F401
 
 
 @dataclass(frozen=True, init=False)
-class GM1(Model["GM1Solution", "GM1Run"]):
+class GM1:
     """G/M/1: independent gaps between arrivals, one exponential server, first come first served."""
 
     interarrival: Law
@@ -29,6 +24,18 @@ class GM1(Model["GM1Solution", "GM1Run"]):
     @property
     def arrival_rate(self) -> float:
         return 1 / self.interarrival.mean
+
+    @property
+    def service(self) -> Law:
+        return Exponential(rate=self.service_rate)
+
+    @property
+    def servers(self) -> int:
+        return 1
+
+    @property
+    def highest_level(self) -> int | None:
+        return None
 
     @property
     def load(self) -> float:

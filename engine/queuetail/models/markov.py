@@ -5,22 +5,17 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from queuetail import limits, numerals
 from queuetail.compiled import Bools, Floats
 from queuetail.errors import QueueError, quote
-from queuetail.matrices import text
-from queuetail.matrices.classes import Classes, classify
-from queuetail.models.base import Model
+from queuetail.models import square_table
+from queuetail.numerics.classes import Classes, classify
 
-if TYPE_CHECKING:
-    from queuetail.simulation.markov import ChainRun  # noqa: F401 (named in quotes below)
-    from queuetail.theory.markov import ChainSolution  # noqa: F401
-
-MAX_STATES = 2_000
+MAX_STATES = square_table.MOST_ROWS
 _ROUNDING = 1e-7  # of a row's sum: enough for entries printed to eight decimals
 _MOST_IN_REPR = 12
 
@@ -28,7 +23,7 @@ State = str | int
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Chain(Model["ChainSolution", "ChainRun"]):
+class Chain:
     """What the two kinds of chain share. States are named 0, 1, 2, … unless the table or `states` names them."""
 
     continuous: ClassVar[bool]
@@ -40,9 +35,9 @@ class Chain(Model["ChainSolution", "ChainRun"]):
     def __init__(
         self, matrix: object, states: Iterable[object] | str | None = None, start: State | None = None
     ) -> None:
-        values, names = text.read(matrix, "state", MAX_STATES)
+        values, names = square_table.read(matrix, "state", MAX_STATES)
         if states is not None:
-            names = text.check_names(states, len(values), "state")
+            names = square_table.check_names(states, len(values), "state")
         object.__setattr__(self, "states", names or tuple(map(str, range(len(values)))))
         object.__setattr__(self, "matrix", self._checked(values))
         object.__setattr__(self, "start", self.states[0 if start is None else self.index(start)])
@@ -56,13 +51,13 @@ class Chain(Model["ChainSolution", "ChainRun"]):
         return chain
 
     def index(self, state: object) -> int:
-        return text.find(self.states, state, "state")
+        return square_table.find(self.states, state, "state")
 
     def among(self, states: State | Iterable[State]) -> Bools:
         """For each state, whether it is the one given, or one of several."""
-        given = text.one_or_more(states)
+        given = square_table.one_or_more(states)
         if not given:
-            raise QueueError(f"No state is chosen. Choose one or more of {text.listing(self.states)}.")
+            raise QueueError(f"No state is chosen. Choose one or more of {square_table.listing(self.states)}.")
         return np.isin(np.arange(len(self.states)), [self.index(state) for state in given])
 
     def check_time(self, value: object) -> float:

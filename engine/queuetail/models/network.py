@@ -4,21 +4,18 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from queuetail import limits, numerals
 from queuetail.compiled import Bools, Floats, Ints
 from queuetail.errors import QueueError, quote
-from queuetail.matrices import elimination, text
-from queuetail.matrices.classes import classify, leading_to
-from queuetail.models.base import Model
+from queuetail.models import square_table
 from queuetail.models.queue import UnstableError
-
-if TYPE_CHECKING:
-    from queuetail.simulation.network import NetworkRun  # noqa: F401 (named in quotes below)
-    from queuetail.theory.network import NetworkSolution  # noqa: F401
+from queuetail.models.square_table import listing
+from queuetail.numerics import elimination
+from queuetail.numerics.classes import classify, leading_to
 
 MAX_STATIONS = 100
 CELLS = 40  # along each side of a joint distribution
@@ -30,7 +27,7 @@ _Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True, init=False)
-class Network(Model["NetworkSolution", "NetworkRun"]):
+class Network:
     """Poisson arrivals from outside, exponential services, and a random choice of the next station.
 
     `routing[i][j]` is the probability of going from station i to j; what a row lacks of 1 leaves the network. Without
@@ -58,11 +55,13 @@ class Network(Model["NetworkSolution", "NetworkRun"]):
         size = len(services)
         if not 0 < size <= MAX_STATIONS:
             raise QueueError(f"Give from 1 to {MAX_STATIONS} service rates, one for each station. There are {size:,}.")
-        table, names = (np.eye(size, k=1), None) if routing is None else text.read(routing, "station", MAX_STATIONS)
+        table, names = (
+            (np.eye(size, k=1), None) if routing is None else square_table.read(routing, "station", MAX_STATIONS)
+        )
         if len(table) != size:
             raise QueueError(f"The routing table has {len(table)} rows for {size} service rates. Give one of each.")
         table, names = _in_order(
-            table, names, None if stations is None else text.check_names(stations, size, "station")
+            table, names, None if stations is None else square_table.check_names(stations, size, "station")
         )
 
         def keep(name: str, value: object) -> None:
@@ -84,7 +83,7 @@ class Network(Model["NetworkSolution", "NetworkRun"]):
         self._check_loads()
 
     def index(self, station: object) -> int:
-        return text.find(self.stations, station, "station")
+        return square_table.find(self.stations, station, "station")
 
     @cached_property
     def leaving(self) -> Floats:
@@ -141,10 +140,10 @@ class Network(Model["NetworkSolution", "NetworkRun"]):
     def _checked_pair(self, pair: Iterable[Station] | None) -> tuple[str, ...] | None:
         if pair is None:
             return self.stations[:2] if len(self.stations) > 1 else None
-        given = text.one_or_more(pair)
+        given = square_table.one_or_more(pair)
         names = tuple(self.stations[self.index(station)] for station in given)
         if len(names) != 2 or names[0] == names[1]:
-            raise QueueError(f"The pair must be two different stations, and is {text.listing(names) or 'empty'}.")
+            raise QueueError(f"The pair must be two different stations, and is {listing(names) or 'empty'}.")
         return names
 
     def _check_exits(self) -> None:
@@ -153,7 +152,7 @@ class Network(Model["NetworkSolution", "NetworkRun"]):
         if trapped.any():
             names = [self.stations[i] for i in np.flatnonzero(trapped & classify(table).recurrent)]
             raise QueueError(
-                f"The routing traps customers: from station{'s' * (len(names) > 1)} {text.listing(names)} no path "
+                f"The routing traps customers: from station{'s' * (len(names) > 1)} {listing(names)} no path "
                 "leads out of the network. Make one of those rows sum to less than 1; the rest leave."
             )
 
@@ -183,7 +182,7 @@ class Network(Model["NetworkSolution", "NetworkRun"]):
             f"Station {quote(self.stations[worst])} is unstable: customers reach it at rate {flow:.6g} or more, and "
             f"{'its server' if servers == 1 else f'its {servers:,} servers'} can handle {rate * servers:.6g}. Add "
             f"servers, raise its service rate above {needed:.6g}, or send it fewer customers."
-            + (f" Also unstable: {text.listing(others)}." if others else ""),
+            + (f" Also unstable: {listing(others)}." if others else ""),
             like=(float(flow), f"exponential(rate={numerals.exact(rate)})", servers),
         )
 
@@ -193,7 +192,7 @@ def entries(values: object) -> list[object]:
     if isinstance(values, str):
         values = values.strip().strip("[]()")
         return [*(values.split(",") if "," in values else values.split())]
-    return text.one_or_more(values)
+    return square_table.one_or_more(values)
 
 
 def _servers(name: str, value: object) -> int:
@@ -216,7 +215,7 @@ def _in_order(
     """The routing table in the order of the stations, and their names: those given, its own, or 1, 2, 3, …"""
     if own and given and set(own) != set(given):
         raise QueueError(
-            f"The routing table names {text.listing(own)}, and the stations are {text.listing(given)}. Make them agree."
+            f"The routing table names {listing(own)}, and the stations are {listing(given)}. Make them agree."
         )
     names = given or own or tuple(str(k + 1) for k in range(len(table)))
     order = [(own or names).index(name) for name in names]

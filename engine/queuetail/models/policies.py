@@ -1,17 +1,12 @@
 """One server under control: the N-policy switches the server, and the F-policy the door."""
 
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING
 
 from queuetail import limits, numerals
 from queuetail.errors import QueueError, quote
 from queuetail.laws import Law, parse_law
-from queuetail.models.base import Model
+from queuetail.laws.families.gamma import Exponential
 from queuetail.models.queue import UnstableError, check_arrival_rate, check_capacity
-
-if TYPE_CHECKING:
-    from queuetail.simulation.policies import PolicyRun  # noqa: F401 (named in quotes below)
-    from queuetail.theory.policies import PolicySolution  # noqa: F401
 
 # Beyond this many Poisson events in one service or gap, the rounding of the load decides the small probabilities.
 _MOST_EVENTS = 1e9
@@ -19,8 +14,24 @@ _MOST_EVENTS = 1e9
 IDLE, STARTING, ON = range(3)  # the states of what is switched
 
 
+class _OneServer:
+    capacity: int | None
+
+    @property
+    def servers(self) -> int:
+        return 1
+
+    @property
+    def highest_level(self) -> int | None:
+        return self.capacity
+
+    def __repr__(self) -> str:
+        texts = {name: numerals.exact(x) if isinstance(x, float) else repr(x) for name, x in vars(self).items()}
+        return f"{type(self).__name__}({', '.join(f'{name}={x}' for name, x in texts.items() if x != 'None')})"
+
+
 @dataclass(frozen=True, init=False, repr=False)
-class NPolicy(Model["PolicySolution", "PolicyRun"]):
+class NPolicy(_OneServer):
     """M/G/1/K whose server switches off when the system empties.
 
     Once `threshold` customers are present, an exponential start-up of rate `startup_rate` begins (None: it takes no
@@ -69,12 +80,9 @@ class NPolicy(Model["PolicySolution", "PolicyRun"]):
             self.arrival_rate, self.service, self.capacity - self.threshold, self.capacity, self.startup_rate
         )
 
-    def __repr__(self) -> str:
-        return _text(self)
-
 
 @dataclass(frozen=True, init=False, repr=False)
-class FPolicy(Model["PolicySolution", "PolicyRun"]):
+class FPolicy(_OneServer):
     """G/M/1/K whose door shuts when the system holds `capacity` customers.
 
     Once their number has fallen to `threshold`, an exponential start-up of rate `startup_rate` begins (None: it takes
@@ -109,6 +117,10 @@ class FPolicy(Model["PolicySolution", "PolicyRun"]):
         return 1 / self.interarrival.mean
 
     @property
+    def service(self) -> Law:
+        return Exponential(rate=self.service_rate)
+
+    @property
     def load(self) -> float:
         """ρ, the arrival rate ÷ the service rate."""
         return 1 / (self.service_rate * self.interarrival.mean)
@@ -118,9 +130,6 @@ class FPolicy(Model["PolicySolution", "PolicyRun"]):
         return NPolicy(
             self.service_rate, self.interarrival, self.capacity - self.threshold, self.capacity, self.startup_rate
         )
-
-    def __repr__(self) -> str:
-        return _text(self)
 
 
 Policy = NPolicy | FPolicy
@@ -135,12 +144,6 @@ def check_policy(value: object) -> Policy:
 def _fill(policy: Policy, *values: object) -> None:
     for field, value in zip(fields(policy), values, strict=True):
         object.__setattr__(policy, field.name, value)
-
-
-def _text(policy: Policy) -> str:
-    given = ((name, value) for name, value in vars(policy).items() if value is not None)
-    parts = (f"{name}={numerals.exact(value) if isinstance(value, float) else repr(value)}" for name, value in given)
-    return f"{type(policy).__name__}({', '.join(parts)})"
 
 
 def _check_startup(value: object, rate: float, kind: str) -> float | None:

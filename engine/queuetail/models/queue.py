@@ -1,18 +1,14 @@
-"""The queue with Poisson arrivals."""
+"""One line before identical servers."""
 
 import math
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, fields
+from typing import Any
 
 from queuetail import limits, numerals
 from queuetail.errors import QueueError, quote
-from queuetail.laws import Law, parse_law
-from queuetail.models.base import Model
-
-if TYPE_CHECKING:
-    from queuetail.simulation import Run  # noqa: F401 (named in quotes below)
-    from queuetail.theory import Solution  # noqa: F401
-
+from queuetail.laws import Law
+from queuetail.laws.families.gamma import Exponential
+from queuetail.laws.typed import in_one_unit
 
 MAX_CAPACITY = limits.MAX_J
 MAX_POPULATION = limits.MAX_J
@@ -27,18 +23,17 @@ class UnstableError(QueueError):
         self.like = like  # the arrival rate, service law and servers of the nearest M/G/s queue, for such a day
 
 
-class NoFormulaError(QueueError):
-    """The queue is sound and can be simulated, but `solve` has no formula for it."""
-
-
 @dataclass(frozen=True, init=False)
-class Queue(Model["Solution", "Run"]):
-    """M/G/s: Poisson arrivals, independent service times, identical servers, first come first served.
+class Queue:
+    """G/G/s: independent gaps and service times, identical servers, first come first served.
 
+    Arrivals are Poisson at `arrival_rate`, or come after gaps of the law `interarrival`.
+    `patience` is the law of how long a customer will wait before giving up. With it, the load may be 1 or more.
     `capacity` is the most that the system holds, in service or waiting; an arrival that finds it full is lost.
     `population` is the number of sources. Each sends one customer at a time, at `arrival_rate` while it has none in
     the system. With either of these, the load may be 1 or more.
     `first_service` is the law of the service of a customer who finds the system empty.
+    Rates and times may name units, as in "300/h". All results are then in `unit`, by default the service time's.
     """
 
     arrival_rate: float
@@ -47,39 +42,82 @@ class Queue(Model["Solution", "Run"]):
     capacity: int | None
     population: int | None
     first_service: Law | None
+    interarrival: Law | None
+    patience: Law | None
+    unit: str
 
     def __init__(
         self,
-        arrival_rate: float | str,
-        service: Law | str,
+        arrival_rate: float | str | None = None,
+        service: Law | str | None = None,
         servers: int | str = 1,
         capacity: int | str | None = None,
         population: int | str | None = None,
         first_service: Law | str | None = None,
+        interarrival: Law | str | None = None,
+        patience: Law | str | None = None,
+        unit: str = "",
     ) -> None:
-        object.__setattr__(self, "arrival_rate", check_arrival_rate(arrival_rate))
-        object.__setattr__(self, "service", parse_law(service))
-        object.__setattr__(self, "servers", check_servers(servers))
-        object.__setattr__(self, "capacity", None if capacity is None else check_capacity(capacity))
-        object.__setattr__(self, "population", None if population is None else check_population(population))
-        object.__setattr__(self, "first_service", None if first_service is None else parse_law(first_service))
+        laws = {"service": service, "first_service": first_service, "interarrival": interarrival, "patience": patience}
+        unit, values = in_one_unit(unit, arrival_rate=arrival_rate, **laws)
+        values |= {
+            "arrival_rate": check_arrivals(values["arrival_rate"], values["interarrival"]),
+            "service": check_service(values["service"]),
+            "servers": check_servers(servers),
+            "capacity": None if capacity is None else check_capacity(capacity),
+            "population": None if population is None else check_population(population),
+            "unit": unit,
+        }
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
         self._check_room()
         self._check_sizes()
         self._check_stable()
 
+    def arguments(self) -> dict[str, Any]:
+        """What builds this queue, without what is left at its default."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        if self.interarrival is not None:
+            del values["arrival_rate"]
+            values = {"interarrival": self.interarrival} | values
+        return {name: value for name, value in values.items() if value not in (None, "")}
+
+    def but(self, **changes: Any) -> "Queue":
+        """The same queue with other arguments. `interarrival=None` makes its arrivals Poisson, at the same rate."""
+        values = self.arguments() | changes
+        if "arrival_rate" in changes and "interarrival" not in changes and self.interarrival is not None:
+            values["interarrival"] = self.interarrival.with_mean(1 / check_arrival_rate(changes["arrival_rate"]))
+        values["arrival_rate"] = None if values.get("interarrival") else values.get("arrival_rate", self.arrival_rate)
+        return Queue(**values)
+
+    @property
+    def gaps(self) -> Law:
+        """The law of the time between arrivals, also where those are Poisson."""
+        return self.interarrival or Exponential(rate=self.arrival_rate)
+
+    @property
+    def is_poisson(self) -> bool:
+        return self.interarrival is None or self.interarrival.phases == 1
+
+    @property
+    def is_general(self) -> bool:
+        """Whether its arrivals are not Poisson, or its customers give up."""
+        return not self.is_poisson or self.patience is not None
+
+    @property
+    def is_open(self) -> bool:
+        """Whether this is G/G/s and no more: all who come are served, and all services are alike."""
+        return self.highest_level is None and self.first_service is None and self.patience is None
+
     @property
     def is_plain(self) -> bool:
-        """Whether this is M/G/s and no more: unlimited room and customers, and all services alike."""
-        return self.highest_level is None and self.first_service is None
+        """Whether this is M/G/s and no more."""
+        return self.is_open and self.is_poisson
 
     @property
     def highest_level(self) -> int | None:
         """The most customers that can be in the system at once; None if there is no limit."""
         return min((limit for limit in (self.capacity, self.population) if limit is not None), default=None)
-
-    @property
-    def topic(self) -> str:
-        return "plain" if self.is_plain else "variants"
 
     @property
     def offered_load(self) -> float:
@@ -92,12 +130,16 @@ class Queue(Model["Solution", "Run"]):
         return self.offered_load / self.servers
 
     def __repr__(self) -> str:
-        options = {"capacity": self.capacity, "population": self.population, "first_service": self.first_service}
-        given = "".join(f", {name}={value!r}" for name, value in options.items() if value is not None)
-        rate = numerals.exact(self.arrival_rate)
-        return f"Queue(arrival_rate={rate}, service={self.service!r}, servers={self.servers}{given})"
+        written = {name: repr(value) for name, value in self.arguments().items()}
+        written |= {"arrival_rate": numerals.exact(self.arrival_rate)} if self.interarrival is None else {}
+        return f"Queue({', '.join(f'{name}={text}' for name, text in written.items())})"
 
     def _check_room(self) -> None:
+        if self.population is not None and self.interarrival is not None:
+            raise QueueError(
+                "A population and a law of gaps have no meaning together: with few sources, the gaps depend on how "
+                "many are idle. Give the arrival rate of one source, or leave out the population."
+            )
         if self.capacity is not None and self.capacity < self.servers:
             raise QueueError(
                 f"The capacity is {self.capacity:,}, and must be at least the number of servers, {self.servers:,}: "
@@ -111,7 +153,7 @@ class Queue(Model["Solution", "Run"]):
         for name, load in loads.items():
             if load < limits.MIN_LOAD:
                 rule = f"at least {limits.MIN_LOAD:g}"
-            elif load > _MAX_FINITE_LOAD and (self.highest_level is not None or self.load <= limits.MAX_LOAD):
+            elif load > _MAX_FINITE_LOAD and (self._is_limited or self.load <= limits.MAX_LOAD):
                 rule = f"at most {_MAX_FINITE_LOAD:g}"
             else:
                 continue
@@ -120,8 +162,19 @@ class Queue(Model["Solution", "Run"]):
                 "Check that the arrival rate and the service time use the same unit of time."
             )
 
+    @property
+    def _is_limited(self) -> bool:
+        return self.highest_level is not None or self.patience is not None
+
     def _check_stable(self) -> None:
-        if self.load <= limits.MAX_LOAD or self.highest_level is not None:
+        if self.patience is not None and self.highest_level is None:
+            line = self.arrival_rate * self.patience.mean * (1 - 1 / self.load)
+            if line > limits.MAX_IMPATIENT_LINE:
+                raise QueueError(
+                    f"So patient a crowd would keep about {line:.2g} waiting, and the limit is "
+                    f"{limits.MAX_IMPATIENT_LINE:,}. Add servers, or check that all times use the same unit."
+                )
+        if self.load <= limits.MAX_LOAD or self._is_limited:
             return
         offered = self.offered_load
         needed = math.floor(min(offered / limits.MAX_LOAD, limits.MAX_SERVERS)) + 1
@@ -137,6 +190,22 @@ class Queue(Model["Solution", "Run"]):
 
 def check_arrival_rate(value: object) -> float:
     return numerals.positive("The arrival rate", value)
+
+
+def check_arrivals(arrival_rate: object, interarrival: Law | None) -> float:
+    """The arrival rate, from the one of the two that is given."""
+    if (arrival_rate is None) == (interarrival is None):
+        raise QueueError(
+            "Give either arrival_rate, for Poisson arrivals, or interarrival, the law of the gaps between them. "
+            f"{'Neither is' if interarrival is None else 'Both are'} given."
+        )
+    return check_arrival_rate(arrival_rate) if interarrival is None else 1 / interarrival.mean
+
+
+def check_service(law: Law | None) -> Law:
+    if law is None:
+        raise QueueError("The law of the service time is missing. Give one such as exponential(mean=3).")
+    return law
 
 
 def check_servers(value: object) -> int:

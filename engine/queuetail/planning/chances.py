@@ -1,31 +1,63 @@
-"""P(W > t) for the many queues of a search, by methods from the cheap to the good."""
+"""A limit's measure for the many queues of a search, by methods from the cheap to the good."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
-from queuetail.laws import Law
+from queuetail.errors import NoFormulaError
 from queuetail.laws.families.gamma import Exponential
 from queuetail.models import Queue
-from queuetail.planning.targets import Chance
+from queuetail.planning.answers import is_of_use, seeded_run
+from queuetail.planning.targets import Chance, Limit
+from queuetail.results.run import Run
+from queuetail.results.solution import Solution
 from queuetail.theory import solve
 
 # The times allowed to one solve: for a first look, where that is not good enough, and at the most.
 GLANCE, LOOK, STUDY = 0.06, 0.25, 0.8
 CORRECTED = "Tijms's approximation corrected by a fit"
 _LEAST_DRIFT = 0.1  # a correction that happens to be nil at one queue is not nil at the next
+_ROUGHEST = 0.3  # an error at which a simulation does better
 
 
-def chance(
-    rate: float, service: Law, servers: int, wait: float, method: str = "auto", seconds: float | None = None
-) -> Chance:
-    """P(W > wait). Some methods judge its error by that of π, so the levels solved include a short line."""
-    depth = servers + 20 if method == "auto" else 0
-    return Chance.of_waiting(solve(Queue(rate, service, servers), depth, method, seconds=seconds), wait)
+class Chances:
+    """It keeps each solution and run, for all the limits that ask about it."""
 
+    def __init__(self) -> None:
+        self._solutions: dict[tuple[Queue, str, float | None], Solution | None] = {}
+        self._runs: dict[Queue, Run] = {}
 
-def memoryless(service: Law) -> Law:
-    """The law that Erlang's C formula assumes."""
-    return service if service.phases == 1 else Exponential(mean=service.mean)
+    def solved(self, queue: Queue, limit: Limit, method: str = "auto", seconds: float | None = None) -> Chance | None:
+        """None where no solver reaches. Some judge their error by π's, so the levels solved include a short line."""
+        key = queue, method, seconds
+        if key not in self._solutions:
+            self._solutions[key] = None
+            with suppress(NoFormulaError):
+                found = solve(queue, queue.servers + 20 if method == "auto" else 0, method, seconds=seconds)
+                self._solutions[key] = found if method != "auto" or is_of_use(found) else None
+        with suppress(NoFormulaError):
+            return limit.chance(solution) if (solution := self._solutions[key]) else None
+        return None
+
+    def any(self, queue: Queue, limit: Limit, seconds: float | None) -> Chance:
+        """By a solver, with more time if it needs that; or else by simulation."""
+        found = self.solved(queue, limit, seconds=seconds)
+        if found is None and seconds is not None and seconds < LOOK:
+            found = self.solved(queue, limit, seconds=LOOK)
+        if found is None or (found.error > _ROUGHEST and not queue.is_plain and found.value > 1e-4):
+            if queue not in self._runs:
+                self._runs[queue] = seeded_run(queue)
+            return limit.chance(self._runs[queue])
+        return found
+
+    def textbook(self, queue: Queue, limit: Limit) -> Chance:
+        """With Poisson arrivals and exponential service of the same means: Erlang's formulas."""
+        service = queue.service if queue.service.phases == 1 else Exponential(mean=queue.service.mean)
+        return self.any(queue.but(service=service, interarrival=None), limit, None)
+
+    def guide(self, queue: Queue, limit: Limit) -> Chance:
+        """Quickly, and about right."""
+        return (queue.is_plain and self.solved(queue, limit, "tijms")) or self.textbook(queue, limit)
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import numpy as np
 from queuetail import limits, numerals
 from queuetail.compiled import Floats
 from queuetail.errors import QueueError, quote
-from queuetail.models.joining import QueueDependentServers
 from queuetail.models.policies import NPolicy, Policy
-from queuetail.planning import joining
+from queuetail.models.queue_dependent_servers import QueueDependentServers
+from queuetail.planning import server_thresholds
 from queuetail.planning.costs import Bill, Controlled, CostCurve, Costs, check_costs
 from queuetail.theory.policies import thresholds
 from queuetail.theory.policies.cycle import arrivals_in_startup
@@ -24,7 +24,7 @@ def cost(queue: Controlled, costs: Costs) -> Bill:
     """What the queue costs in a unit of time, with its own thresholds."""
     _check(queue, costs)
     if isinstance(queue, QueueDependentServers):
-        return Bill(queue, *joining.parts(queue, costs, queue.thresholds))
+        return Bill(queue, *server_thresholds.parts(queue, costs, queue.thresholds))
     means = _averages(queue, queue.threshold)
     return Bill(queue, *_priced(means, costs)[:, queue.threshold - means.thresholds[0]].tolist())
 
@@ -36,7 +36,7 @@ def cheapest(queue: Controlled, costs: Costs) -> Bill:
     _check(queue, costs)
     if queue.capacity is None and queue.servers > 1:
         _need_holding(costs)
-    return cost(replace(queue, thresholds=joining.best_thresholds(queue, costs)), costs)
+    return cost(replace(queue, thresholds=server_thresholds.best_thresholds(queue, costs)), costs)
 
 
 def cost_curve(queue: Controlled, costs: Costs, server: int | str | None = None) -> CostCurve:
@@ -128,5 +128,5 @@ def _joining_curve(queue: QueueDependentServers, costs: Costs, server: int | str
     def moved(level: int) -> tuple[int, ...]:
         return (*(min(n, level) for n in settled[: chosen - 1]), level, *(max(n, level) for n in settled[chosen:]))
 
-    parts = np.array([joining.parts(queue, costs, moved(level)) for level in levels.tolist()])
+    parts = np.array([server_thresholds.parts(queue, costs, moved(level)) for level in levels.tolist()])
     return CostCurve(costs, best, chosen, levels, *parts.T)

@@ -1,7 +1,7 @@
 """What a controlled queue costs in the long run: the user's prices, and the bills made from them."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,11 +9,9 @@ from numpy.typing import NDArray
 from queuetail import limits, numerals
 from queuetail.compiled import Floats, Ints
 from queuetail.errors import QueueError, quote
-from queuetail.models.joining import NumberList, QueueDependentServers, items
+from queuetail.framed import Framed, FramedRow
 from queuetail.models.policies import Policy
-
-if TYPE_CHECKING:
-    import pandas as pd
+from queuetail.models.queue_dependent_servers import NumberList, QueueDependentServers, items
 
 Controlled = Policy | QueueDependentServers
 PARTS = ("holding", "running", "startup", "lost")
@@ -66,7 +64,7 @@ class Costs:
 
 
 @dataclass(frozen=True, repr=False)
-class Bill:
+class Bill(FramedRow):
     """What `queue` costs in a unit of time, part by part."""
 
     queue: Controlled
@@ -82,18 +80,12 @@ class Bill:
     def summary(self) -> dict[str, float]:
         return {name: getattr(self, name) for name in ("total", *PARTS)}
 
-    def to_frame(self) -> "pd.DataFrame":
-        """One row."""
-        import pandas as pd  # half a second, which only this needs
-
-        return pd.DataFrame([self.summary()])
-
     def __repr__(self) -> str:
         return f"<Bill of {self.queue!r}: {', '.join(f'{name}={x:.6g}' for name, x in self.summary().items())}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CostCurve:
+class CostCurve(Framed):
     """The cost in a unit of time at each of `thresholds`, part by part. `best` is the cheapest setting of all."""
 
     costs: Costs
@@ -116,12 +108,6 @@ class CostCurve:
 
     def columns(self) -> dict[str, NDArray[Any]]:
         return {"threshold": self.thresholds} | {name: getattr(self, name) for name in ("total", *PARTS)}
-
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each threshold."""
-        import pandas as pd  # half a second, which only this needs
-
-        return pd.DataFrame(self.columns())
 
     def __repr__(self) -> str:
         return (

@@ -15,8 +15,8 @@ from queuetail import limits, numerals
 from queuetail.compiled import Floats
 from queuetail.errors import QueueError
 from queuetail.framed import Framed
-from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.queue import check_capacity
+from queuetail.numerics.logarithms import log_sum
 
 _POINTS = 240
 

@@ -1,37 +1,29 @@
-"""The smallest K with P(more than K present) ≤ ε, in a queue that turns nobody away.
-
-Nothing is subtracted from 1. The tail is summed from its far end, and what lies beyond the solved levels comes from the
-wait: more than n wait behind a customer whose wait outlasts n + 1 gaps between arrivals. That reaches any K.
-"""
+"""The smallest K with P(more than K present) ≤ ε, in a queue that turns nobody away."""
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from queuetail.compiled import Floats
 from queuetail.errors import QueueError
-from queuetail.laws.numerics.quadrature import log_sum
+from queuetail.framed import Framed
 from queuetail.models import Queue, check_queue
+from queuetail.numerics.logarithms import LN10, log_tails
+from queuetail.numerics.roots import crossing
 from queuetail.planning.targets import Chance, check_seconds, check_share, source, verdict
-from queuetail.theory import Solution, solve
-from queuetail.theory.crossing import crossing
-from queuetail.theory.solution import LN10
+from queuetail.results.solution import Solution
+from queuetail.results.tail_sums import depth_for
+from queuetail.theory import solve
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_SOLVED_WAITING = 1_000
 _MOST_PLACES = 10**15
-_DEVIATIONS = np.arange(-13, 10.01, 0.25)  # of the time that the arrivals take
 _WORST_ERROR = 0.5
 _MOST_ROWS = 200
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Room:
+class Room(Framed):
     """`places` is K, counting those in service.
 
     `certain` says that the method's error cannot change it, and `reliable` that it is at least roughly right, as far as
@@ -79,11 +71,6 @@ class Room:
         errors = np.array([chance.error for chance in chances])
         return {"places": places, "p_more": np.exp(logs), "log10_p_more": logs / LN10, "relative_error": errors}
 
-    def to_frame(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        return pd.DataFrame(self.columns())
-
     def __repr__(self) -> str:
         doubt = "" if self.certain else " (not certain)" if self.reliable else " (not reliable)"
         return f"<Room: places={self.places}{doubt}, P(more) = {self.p_more:.6g} ≤ {self.overflow:.6g}, {self.method}>"
@@ -91,10 +78,10 @@ class Room:
 
 def smallest_room(queue: Queue, overflow: float | str, *, seconds: float | None = None) -> Room:
     """The fewest places K for which more than K customers are present at most the share `overflow` of the time."""
-    if not check_queue(queue).is_plain:
+    if check_queue(queue).highest_level is not None or queue.first_service is not None:
         raise QueueError("The room is sized for a plain queue. Leave out its capacity, population and first service.")
     overflow = check_overflow(overflow)
-    tail = _Tail(solve(queue, queue.servers + _SOLVED_WAITING, seconds=check_seconds(seconds)), overflow)
+    tail = _Tail(solve(queue, depth_for(queue, 0), seconds=check_seconds(seconds)), overflow)
     places = tail.first_meeting(overflow)
     met = tail.chance(places)
     certain, note = verdict(overflow, met, tail.chance(places - 1) if places else None, "place")
@@ -112,26 +99,16 @@ class _Tail:
     """P(more than K present), for any K."""
 
     def __init__(self, solution: Solution, overflow: float) -> None:
-        self._solution, self.solved = solution, solution.max_j
-        log_pi = solution.log10_pi * LN10
-        log_rest, rest_error = float(log_pi[-1]), float(solution.relative_error[-1])
-        if log_rest > math.log(overflow) - 100:  # otherwise the last level may stand in for all beyond it
-            log_rest, rest_error = self._beyond(self.solved)
-        terms = np.append(log_pi[1:], log_rest)
-        errors = np.clip(np.append(solution.relative_error[1:], rest_error), 1e-300, 1e300)
-        self._logs = np.minimum(_from_the_end(terms), 0)
-        with np.errstate(invalid="ignore", over="ignore"):
-            # The levels sum to 1, so the tail is also no further off than the levels before it are.
-            before = np.logaddexp.accumulate(log_pi + np.log(np.maximum(solution.relative_error, 1e-300)))
-            self._errors = np.exp(np.minimum(_from_the_end(terms + np.log(errors)), before) - self._logs)
+        self._solution, self._sums, self.solved = solution, solution.tail_sums(0), solution.max_j
+        self._logs, self._errors = self._sums.table(math.log(overflow))
 
     def chance(self, places: int) -> Chance:
-        log, error = (self._logs[places], self._errors[places]) if places <= self.solved else self._beyond(places)
+        log, error = (self._logs[places], self._errors[places]) if places <= self.solved else self._sums.beyond(places)
         return Chance(float(log), float(error), self._solution.method, self._solution.exact)
 
     def first_meeting(self, target: float) -> int:
         def excess(places: float) -> float:
-            return self._beyond(places)[0] - math.log(target)
+            return self._sums.beyond(places)[0] - math.log(target)
 
         if self.chance(self.solved).meets(target):
             return next(places for places in range(self.solved + 1) if self.chance(places).meets(target))
@@ -150,21 +127,5 @@ class _Tail:
         """The first K that is not known to be too few."""
         solution = self._solution
         good = solution.relative_error[1:] <= _WORST_ERROR
-        at_least = _from_the_end(np.where(good, solution.log10_pi[1:] * LN10, -np.inf)) + math.log(1 - _WORST_ERROR)
+        at_least = log_tails(np.where(good, solution.log10_pi[1:] * LN10, -np.inf)) + math.log(1 - _WORST_ERROR)
         return int((at_least > math.log(target)).sum())
-
-    def _beyond(self, places: float) -> tuple[float, float]:
-        """The mean of P(W > T), for T the sum of n + 1 gaps, by the trapezoid rule; and its error."""
-        solution = self._solution
-        n = places - solution.queue.servers
-        shift = _DEVIATIONS / math.sqrt(n)
-        log_weights = n * (np.log1p(shift) - shift)
-        times = n * (1 + shift) / solution.queue.arrival_rate
-        terms = log_weights - log_sum(log_weights) + solution.log10_p_wait_exceeds(times) * LN10
-        log = log_sum(terms)
-        coarse = log_sum(terms[::2]) + math.log(2)
-        return log, solution.wait_relative_error(float(times[terms.argmax()])) + abs(coarse - log)
-
-
-def _from_the_end(logs: Floats) -> Floats:
-    return np.logaddexp.accumulate(logs[::-1])[::-1]

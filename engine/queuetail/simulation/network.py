@@ -3,7 +3,6 @@
 The traffic equations only size the warm-up and the cells of the joint distribution. No draw depends on them.
 """
 
-import math
 import threading
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -13,16 +12,17 @@ from numpy.typing import NDArray
 
 from queuetail.compiled import Floats, Ints, kernel
 from queuetail.framed import Framed
-from queuetail.matrices import elimination
 from queuetail.models.network import CELLS, Network
-from queuetail.simulation import intervals
-from queuetail.simulation.intervals import Estimates
-from queuetail.simulation.streams import BATCHES, Plan, generators
-from queuetail.simulation.threads import Progress, run_batches
+from queuetail.numerics import elimination
+from queuetail.results.estimate import Estimates, quotient
+from queuetail.results.run import Progress
+from queuetail.simulation.running.draws import generators
+from queuetail.simulation.running.plan import Plan, doubt
+from queuetail.simulation.running.threads import run_batches
 
 _EVENTS_AT_ONCE = 100_000
-_MEMORIES_A_BATCH = 5
-_PRESENT, _BUSY, _SERVED = range(3)
+_PRESENT, _BUSY, _SERVED, _WAITED = range(4)
+_BY_STATION = ("throughput", "load", "mean_in_system", "mean_sojourn", "p_wait", "mean_in_queue", "mean_wait")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,15 +35,22 @@ class NetworkRun(Framed):
     throughput: Estimates
     load: Estimates
     mean_in_system: Estimates
+    mean_in_queue: Estimates
+    mean_wait: Estimates
     mean_sojourn: Estimates
+    p_wait: Estimates
     mean_time_in_network: Estimates  # one entry
     joint: Estimates | None  # the share of the time in each cell of the network's pair; see `Network.cells`
     warning: str | None  # why no interval of this run can be trusted
 
+    @property
+    def utilisation(self) -> Estimates:
+        return self.load
+
     def columns(self) -> dict[str, NDArray[Any]]:
         columns: dict[str, NDArray[Any]] = {"station": np.array(self.network.stations)}
-        for name in ("throughput", "load", "mean_in_system", "mean_sojourn"):
-            columns |= zip((name, f"{name}_low", f"{name}_high", f"{name}_reliable"), getattr(self, name), strict=True)
+        for name in _BY_STATION:
+            columns |= getattr(self, name).flat(name)
         return columns
 
     def __repr__(self) -> str:
@@ -53,7 +60,7 @@ class NetworkRun(Framed):
 class _Batch(NamedTuple):
     time: float
     arrivals: int
-    tallies: Floats  # for each station: customer-time, busy server-time, and services
+    tallies: Floats  # for each station: customer-time, busy server-time, services, and visits that began with a wait
     joint: Floats
 
 
@@ -69,7 +76,7 @@ class _Stream:
 
     def count(self, customers: int, stop: threading.Event) -> _Batch:
         time, goal = 0.0, self.done + customers
-        tallies, joint = np.zeros((3, self._counts.size)), np.zeros((CELLS, CELLS))
+        tallies, joint = np.zeros((4, self._counts.size)), np.zeros((CELLS, CELLS))
         while self.done < goal and not stop.is_set():
             passed, came = _run(*self._model, self._watched, self._counts, goal - self.done, self._rng, tallies, joint)
             time += passed
@@ -113,15 +120,15 @@ def _run(
         drawn, target = rng.random() * cumulative[source, size], 0
         for j in range(size):
             target += cumulative[source, j] <= drawn
-        if target < size:
-            counts[target] += 1
         if source < size:
             counts[source] -= 1
             tallies[_SERVED, source] += 1
-        else:
-            came += 1
-            if came == customers:
-                break
+        if target < size:
+            tallies[_WAITED, target] += counts[target] >= servers[target]
+            counts[target] += 1
+        came += source == size
+        if came == customers:
+            break
     return time, came
 
 
@@ -141,18 +148,11 @@ def simulate(network: Network, customers: int, seed: int, workers: int, progress
     plan = Plan.for_memory(customers, remembered)
     batches = run_batches(lambda index: _Stream(network, generators(seed, index)[0]), plan, workers, progress)
     time, arrivals, tallies, joint = (np.array(part, float) for part in zip(*batches, strict=True))
-    present, busy, served = tallies.swapaxes(0, 1)
-    needed, warning = BATCHES * _MEMORIES_A_BATCH * remembered, None
-    if customers < needed:
-        unit = 10.0 ** (math.floor(math.log10(needed)) - 1)
-        warning = (
-            "This run is too short for its loads, so its intervals cannot be trusted. "
-            f"It needs about {math.ceil(needed / unit) * unit:,.15g} customers, and has {customers:,}."
-        )
+    present, busy, served, waited = tallies.swapaxes(0, 1)
+    warning, waiting = doubt(remembered, customers, "its loads"), np.maximum(present - busy, 0)
 
     def estimate(above: Floats, below: Floats) -> Estimates:
-        found = intervals.quotient(above, below)
-        return found._replace(reliable=found.reliable & (warning is None))
+        return quotient(above, below).trusted_if(warning is None)
 
     return NetworkRun(
         network,
@@ -161,6 +161,9 @@ def simulate(network: Network, customers: int, seed: int, workers: int, progress
         throughput=estimate(served, time[:, None]),
         load=estimate(busy / network.servers, time[:, None]),
         mean_in_system=estimate(present, time[:, None]),
+        mean_in_queue=estimate(waiting, time[:, None]),
+        mean_wait=estimate(waiting, served),
+        p_wait=estimate(waited, served),
         mean_sojourn=estimate(present, served),
         mean_time_in_network=estimate(present.sum(axis=1, keepdims=True), arrivals[:, None]),
         joint=estimate(joint, time[:, None, None]) if network.pair else None,

@@ -4,7 +4,7 @@ import os
 from concurrent.futures import Executor
 from contextlib import ExitStack
 
-from queuetail.simulation.threads import Progress
+from queuetail.results.run import Progress
 from queuetail.sweeps import running
 from queuetail.sweeps.bar import progress_bar
 from queuetail.sweeps.file import SweepFile, read_sweep
@@ -28,10 +28,16 @@ def sweep(
     executor: Executor | None = None,
     scheduler: str | None = None,
     progress: Progress | bool = None,
+    interarrival: object = None,
+    patience: object = None,
+    capacity: object = None,
+    unit: str = "",
 ) -> Sweep:
     """Solve and simulate every combination of `service`, `servers`, `arrival_rate` (or `load`) and `seed`.
 
     Each of those, and `levels`, the j to report, is one value or a list; numbers may be text such as `0.1:0.9:0.2`.
+    `interarrival`, `patience` and `capacity` are varied too, and may list None. Beside rates or loads, only the shape
+    of the gaps counts.
     With `customers=0` nothing is simulated. Each finished row is added to the file at `path` at once, and the same
     call takes up where an interrupted one stopped.
 
@@ -39,7 +45,9 @@ def sweep(
     are the same on all. `progress` is a function of the share that is done, which may raise to stop the sweep; or
     True or False for a bar on standard error, which by default shows in a terminal.
     """
-    grid = Grid.of(arrival_rate, load, service, servers, seed, levels, customers, method)
+    grid = Grid.of(
+        arrival_rate, load, service, servers, seed, levels, customers, method, interarrival, patience, capacity, unit
+    )
     place = running.Place.of(workers, executor, scheduler)
     with ExitStack() as stack:
         report = stack.enter_context(progress_bar(progress, len(grid.points)))

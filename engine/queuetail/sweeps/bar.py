@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from queuetail.errors import QueueError, quote
-from queuetail.simulation.threads import Progress
+from queuetail.results.run import Progress
 
 _WIDTH = 24
 _REDRAW_SECONDS = 0.1

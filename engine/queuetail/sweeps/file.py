@@ -1,15 +1,15 @@
 """A sweep's file. It only ever grows by whole lines, except that a last line that was cut short is taken back."""
 
 import csv
-import errno
 import os
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from io import FileIO
 from pathlib import Path
 from typing import NoReturn
+
+import filelock
 
 from queuetail.errors import QueueError, quote
 from queuetail.sweeps import rows
@@ -55,16 +55,15 @@ class SweepFile:
         path = _checked_path(path)
         with _reporting(path, "write"):
             file = open(path, "a+b", buffering=0)  # noqa: SIM115 (errors of the caller's block are not the file's)
-        with file:
+        with file, _locked(path):
             with _reporting(path, "read"):
-                _lock(path, file)
                 opened = cls(path, file, grid)
             yield opened
 
     def append(self, finished: list[rows.Row]) -> None:
         """The rows are on the disk when this returns."""
         with _reporting(self._path, "write"):
-            if self._file.seek(0, os.SEEK_END) != self._size:  # the lock binds only sweeps in other processes
+            if self._file.seek(0, os.SEEK_END) != self._size:  # the lock binds only sweeps
                 raise QueueError(
                     f"Something else has changed {_name(self._path)} while the sweep ran. "
                     f"{_UNTOUCHED}: run the sweep again, and it resumes if the file is still its own."
@@ -95,7 +94,7 @@ class SweepFile:
             return
         first = next(iter(contents.found.values()), None)
         if contents.names != settings.columns:
-            other = "other levels"
+            other = "other levels or laws"
         elif first is None or first["sweep"] == settings.fingerprint:
             if strays := [number for number in contents.found if not 0 <= number < len(grid.points)]:
                 raise QueueError(
@@ -128,7 +127,7 @@ def _read(path: Path, file: FileIO) -> _Contents:
     version = lines[0].partition(b",")[0]
     if version.isdigit() and len(version) < 10 and int(version) > rows.FORMAT:
         raise QueueError(
-            f"The file {_name(path)} is in sweep format {int(version)}, and this release reads format {rows.FORMAT}. "
+            f"The file {_name(path)} is in sweep format {int(version)}, and this release reads up to {rows.FORMAT}. "
             f"{_UNTOUCHED}: upgrade queuetail, or choose another file."
         )
     contents = _Contents(_cells(header), whole=len(data))
@@ -164,19 +163,24 @@ def _cells(line: bytes) -> list[str]:
         return []
 
 
-def _lock(path: Path, file: FileIO) -> None:
-    """Keep other processes out. The lock ends with this process, however that ends, and its children do not get it."""
-    if sys.platform == "win32":
-        return
-    import fcntl
-
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """Keep other sweeps out, by a lock on a file beside this one. It ends with this process, however that ends."""
+    real = path.resolve()
+    lock = filelock.FileLock(real.with_name(f".{real.name[:200]}.lock"), timeout=0)
     try:
-        fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        if error.errno in (errno.EACCES, errno.EAGAIN):  # any other says that this file system has no locks
-            raise QueueError(
-                f"Another sweep is writing {_name(path)}. Let it finish, or choose another file."
-            ) from None
+        lock.acquire()
+    except filelock.Timeout:
+        raise QueueError(f"Another sweep is writing {_name(path)}. Let it finish, or choose another file.") from None
+    except (OSError, NotImplementedError):  # this folder takes no new file, or its file system has no locks
+        pass
+    try:
+        yield
+    finally:
+        if lock.is_locked:
+            with suppress(OSError):  # Windows keeps it until it is released, and then removes it
+                os.unlink(lock.lock_file)
+            lock.release()
 
 
 def _checked_path(given: object) -> Path:

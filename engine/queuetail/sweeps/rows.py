@@ -1,6 +1,8 @@
-"""The rows of a sweep file, format 1: their columns, and each cell's text.
+"""The rows of a sweep file: their columns, and each cell's text.
 
-Every later release must read this format. A change to a column's name, place or meaning needs a new number.
+Format 1 is for M/G/s. Format 2 has more columns, for gaps, patience, a capacity and a unit, and is written only when a
+sweep has one of them. Every later release must read both. A change to a column's name, place or meaning needs a new
+number.
 """
 
 import math
@@ -8,7 +10,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-FORMAT = 1
+FORMAT = 2  # the latest
 Row = dict[str, str]
 
 _FIRST: dict[str, type] = {
@@ -28,6 +30,14 @@ _FIRST: dict[str, type] = {
     "mean_wait": float,
     "mean_sojourn": float,
 }
+_GENERAL: dict[str, type] = {
+    "interarrival": str,
+    "patience": str,
+    "capacity": int,
+    "unit": str,
+    "p_abandon": float,
+    "blocking": float,
+}
 _EACH_LEVEL: dict[str, type] = {
     "pi": float,
     "log10_pi": float,
@@ -45,18 +55,23 @@ _FINGERPRINT = re.compile(r"s[0-9a-f]{16}")
 _TRUTHS = {"true": True, "false": False}
 
 
-def column_names(levels: Iterable[int]) -> list[str]:
-    return [*_FIRST, *(f"{name}_{j}" for j in levels for name in _EACH_LEVEL), *_LAST]
+def column_names(levels: Iterable[int], version: int = 1) -> list[str]:
+    return [
+        *_FIRST,
+        *(_GENERAL if version == 2 else ()),
+        *(f"{name}_{j}" for j in levels for name in _EACH_LEVEL),
+        *_LAST,
+    ]
 
 
 def levels_of(names: list[str]) -> tuple[int, ...] | None:
-    """The levels that a header reports; None if it is not a header of this format."""
+    """The levels that a header reports; None if it is not a header of either format."""
     levels = tuple(int(match[1]) for name in names if (match := re.fullmatch(r"pi_([0-9]{1,6})", name)))
-    return levels if names == column_names(levels) else None
+    return levels if names in (column_names(levels), column_names(levels, 2)) else None
 
 
 def kind_of(name: str) -> type:
-    return _FIRST.get(name) or _LAST.get(name) or _EACH_LEVEL[name.rpartition("_")[0]]
+    return _FIRST.get(name) or _GENERAL.get(name) or _LAST.get(name) or _EACH_LEVEL[name.rpartition("_")[0]]
 
 
 def write_cell(value: Any) -> str:
@@ -81,4 +96,4 @@ def is_whole(cells: list[str], kinds: list[type]) -> bool:
         values = [read_cell(kind, text) for kind, text in zip(kinds, cells, strict=True)]
     except (ValueError, KeyError):
         return False
-    return values[0] == FORMAT and values[1] is not None and _FINGERPRINT.fullmatch(cells[-1]) is not None
+    return values[0] in (1, FORMAT) and values[1] is not None and _FINGERPRINT.fullmatch(cells[-1]) is not None

@@ -10,7 +10,7 @@ from itertools import islice
 from queue import Empty, SimpleQueue
 
 from queuetail.errors import QueueError, quote
-from queuetail.simulation.threads import check_workers
+from queuetail.simulation.running.threads import check_workers
 from queuetail.sweeps.grid import Point, Settings
 from queuetail.sweeps.rows import Row
 from queuetail.sweeps.work import compute

@@ -10,7 +10,7 @@ from queuetail import limits
 from queuetail.framed import FramedRow
 from queuetail.models import Queue
 from queuetail.models.day import Day
-from queuetail.theory import plain
+from queuetail.theory import choose
 
 # A study solves hundreds of queues, so each must take milliseconds.
 _MOST_QUICK_STATES = 60
@@ -49,7 +49,7 @@ class SteadyState(FramedRow):
         )
 
 
-def solve(day: Day, max_j: int) -> SteadyState:
+def solve(day: Day) -> SteadyState:
     return _steady_state(day, "auto")
 
 
@@ -80,5 +80,5 @@ def steady_curves(
 def _steady_state(day: Day, method: str) -> SteadyState:
     if day.load > limits.MAX_LOAD:  # just below 1, that is a load of 1 and its rounding
         return SteadyState(day, math.inf, "no steady state", exact=True)
-    solution = plain.solve(Queue(day.arrival_rate, day.service, day.servers), 0, method, None)
+    solution = choose.solve(Queue(day.arrival_rate, day.service, day.servers), 0, method)
     return SteadyState(day, solution.mean_wait, solution.method, solution.exact)

@@ -5,19 +5,25 @@ fed at the station's total arrival rate. That holds although, with feedback, the
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from queuetail import numerals
+from queuetail import limits, numerals
 from queuetail.compiled import Floats, Ints
+from queuetail.errors import QueueError, quote
 from queuetail.framed import Framed
-from queuetail.laws.numerics.poisson import log_poisson
-from queuetail.laws.numerics.quadrature import log_sum
+from queuetail.laws.families.gamma import Exponential
+from queuetail.models import Queue
 from queuetail.models.network import Network, Station
+from queuetail.numerics.logarithms import log_sum
+from queuetail.numerics.poisson import log_poisson
+from queuetail.results.solution import Solution
+from queuetail.theory.birth_death import mms
 
 _MOST_JOINT = 2_000
 BY_STATION = ("throughput", "visits", "load", "p_wait", "mean_in_system", "mean_in_queue", "mean_wait", "mean_sojourn")
@@ -45,6 +51,10 @@ class NetworkSolution(Framed):
     @property
     def load(self) -> Floats:
         return self.network.loads
+
+    @property
+    def utilisation(self) -> Floats:
+        return self.load
 
     @property
     def mean_wait(self) -> Floats:
@@ -84,6 +94,14 @@ class NetworkSolution(Framed):
     def max_arrival_rate(self) -> float:
         """The total rate from outside at which the bottleneck saturates, if all arrivals grow in proportion."""
         return sum(self.network.arrival_rates) / float(self.load.max())
+
+    def station(self, station: Station) -> Solution:
+        """All that a line's solution has, for one visit to a station: an arrival there finds what the clock sees."""
+        i, network = self.network.index(station), self.network
+        if self.load[i] < limits.MIN_LOAD:
+            raise QueueError(f"Hardly anyone reaches station {quote(network.stations[i])}. Route some customers there.")
+        queue = Queue(float(self.throughput[i]), Exponential(rate=network.service_rates[i]), network.servers[i])
+        return replace(mms.solve(queue, self.max_j), _deeper=partial(mms.solve, queue))
 
     def log10_pi(self, station: Station) -> Floats:
         return self._log_pi(self.network.index(station), self.max_j) / math.log(10)

@@ -1,39 +1,43 @@
 """The busy period, on the Tail page."""
 
+from contextlib import suppress
+
 import numpy as np
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, measures, progress, summary
-from _parts.chart_card import chart_card
-from _parts.form import Form
-from _parts.links import Scenario
+from _parts.display import measures, summary
+from _parts.display.chart_card import chart_card
+from _parts.settings.form import Form
+from _parts.settings.links import Scenario
+from _parts.work import cached, progress
 from queuetail import units
 from queuetail.figures.busy import busy_distribution
-from queuetail.figures.estimates import AnyRun
-from queuetail.simulation import variants
-from queuetail.simulation.timed_run import TimedRun
-from queuetail.theory.busy.busy_period import BusyPeriod, busy_period
+from queuetail.figures.drawing.marks import AnyRun
+from queuetail.results.solution import PeriodSolution
+from queuetail.simulation.line.event_run import EventRun
+from queuetail.theory.busy.period import BusyPeriod, busy_period
 
 DEFAULTS = {"busy": ""}
 
 _SCRIPT = """
-from queuetail.figures.busy import busy_distribution
-from queuetail.simulation import variants
+from queuetail.figures import busy
 
-timed = variants.simulate(queue, customers={customers}, seed={seed})
-charts.append(busy_distribution(queue, {period}, timed, unit={unit!r}))
+timed = qt.simulate_events(queue, customers={customers}, seed={seed})
+charts.append(busy.busy_distribution(queue, {period}, timed, unit={unit!r}))
 """
 
 
-def show(form: Form, queue: qt.Queue, solution: qt.Solution | None, run: "AnyRun | None", scenario: Scenario) -> str:
+def show(form: Form, queue: qt.Queue, solution: qt.Solution | None, run: AnyRun | None, scenario: Scenario) -> str:
     """It returns the lines of Python that add its figure, if it drew one, to `charts`."""
     period = None
     if solution is not None and (queue.servers == 1 or not queue.is_plain):
-        period = cached.call(busy_period, queue)
-    timed, script = run if isinstance(run, TimedRun) else None, ""
+        with suppress(qt.NoFormulaError):
+            period = cached.call(busy_period, queue)
+    timed, script = run if isinstance(run, EventRun) else None, ""
+    table = st.container()
     with st.container(key="busy"):
-        if queue.servers == 1:
+        if queue.servers == 1 and not queue.is_general:
             st.header("Busy periods", anchor=False)
             if period is not None:
                 _headline(period, form.unit)
@@ -45,8 +49,18 @@ def show(form: Form, queue: qt.Queue, solution: qt.Solution | None, run: "AnyRun
                 source = "None" if period is None else "qt.busy_period(queue)"
                 customers = timed.customers if timed else scenario.customers
                 script = _SCRIPT.format(customers=customers, seed=scenario.seed, period=source, unit=form.unit)
+    with table:
         if timed is not None:
-            measures.show(solution, period, timed, form.unit)
+            own = measures.PERIODS if solution is None or isinstance(solution, PeriodSolution) else {}
+            measures.show(
+                form,
+                solution,
+                timed,
+                own,
+                [measures.served_in_busy_period(period, timed)] if period or not solution else [],
+            )
+        elif solution or isinstance(run, qt.Run):
+            measures.show(form, solution, run if isinstance(run, qt.Run) else None)
     return script
 
 
@@ -69,15 +83,15 @@ def _text(period: BusyPeriod, name: str) -> str:
     return "0" if getattr(period, name) == 0 else measures.exact_text(period, name, digits=4)
 
 
-def _simulate(queue: qt.Queue, scenario: Scenario) -> TimedRun:
+def _simulate(queue: qt.Queue, scenario: Scenario) -> EventRun:
     return progress.wait_for(
-        (variants.simulate, queue, scenario.customers, scenario.seed),
-        lambda report: variants.simulate(queue, scenario.customers, scenario.seed, progress=report),
+        (qt.simulate_events, queue, scenario.customers, scenario.seed),
+        lambda report: qt.simulate_events(queue, scenario.customers, scenario.seed, progress=report),
         f"Timing the busy periods of {scenario.customers:,} customers",
     )
 
 
-def _distribution(queue: qt.Queue, period: BusyPeriod | None, run: TimedRun | None, unit: str) -> None:
+def _distribution(queue: qt.Queue, period: BusyPeriod | None, run: EventRun | None, unit: str) -> None:
     chart = cached.call(busy_distribution, queue, period, run, unit)
     caption = "The share of busy periods B that last longer than t."
     if not np.isfinite(chart.columns["p_exceeds"]).any():

@@ -3,26 +3,36 @@
 import streamlit as st
 
 import queuetail as qt
-from _parts import cached, messages
-from _parts.chart_card import chart_card
-from _parts.form import Form
+from _parts.display import messages
+from _parts.display.chart_card import chart_card
+from _parts.settings.form import Form
+from _parts.work import cached
 from queuetail import figures, numerals
 from queuetail.errors import quote
-from queuetail.figures.chart import describe
-from queuetail.figures.comparison import LETTERS, MOST_CURVES
+from queuetail.figures.drawing.captions import describe
+from queuetail.figures.line.comparison import LETTERS, MOST_CURVES
 
 
 def _text(queue: qt.Queue) -> str:
-    rest = (queue.service, queue.servers, queue.capacity, queue.population, queue.first_service)
+    rest = (
+        queue.service,
+        queue.servers,
+        queue.capacity,
+        queue.population,
+        queue.first_service,
+        queue.interarrival,
+        queue.patience,
+    )
     parts = [numerals.exact(queue.arrival_rate), *("" if value is None else str(value) for value in rest)]
     return "|".join(parts).rstrip("|").replace(" ", "")
 
 
 def _queue(text: str) -> qt.Queue:
     parts = text.split("|")
-    if not 3 <= len(parts) <= 6:
+    if not 3 <= len(parts) <= 8:
         raise qt.QueueError("A pin is an arrival rate, a law and a number of servers, with | between them.")
-    return qt.Queue(parts[0], parts[1], parts[2], *(part or None for part in parts[3:]))
+    capacity, population, first, gaps, patience = (part or None for part in [*parts[3:], *[""] * 5][:5])
+    return qt.Queue(None if gaps else parts[0], parts[1], parts[2], capacity, population, first, gaps, patience)
 
 
 def _pinned(form: Form) -> list[str]:
@@ -37,7 +47,7 @@ def button(form: Form, solution: qt.Solution | None) -> None:
             form.set(pins=";".join([*pinned, _text(solution.queue)]))
 
     st.button(
-        "Pin to compare",
+        "Pin",
         key="pin",
         disabled=solution is None or len(pinned) >= MOST_CURVES or (bool(pinned) and _text(solution.queue) in pinned),
         on_click=pin,

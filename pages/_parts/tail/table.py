@@ -5,9 +5,10 @@ import math
 import streamlit as st
 
 import queuetail as qt
-from _parts.chart_card import csv_button
+from _parts.display.chart_card import csv_button
 from queuetail import numerals, tables
-from queuetail.figures.estimates import AnyRun
+from queuetail.figures.drawing.marks import AnyRun
+from queuetail.figures.line.probabilities import more_than
 
 # The columns on the page, with their headings and formats. The CSV has them all, at full precision.
 _SHOWN = {
@@ -24,7 +25,7 @@ _SHOWN = {
 }
 
 
-def show(solution: qt.Solution | None, run: "AnyRun | None", max_j: int) -> None:
+def show(solution: qt.Solution | None, run: AnyRun | None, max_j: int) -> None:
     if solution is not None:
         size = solution.max_j + 1
     elif run is not None:
@@ -40,12 +41,18 @@ def show(solution: qt.Solution | None, run: "AnyRun | None", max_j: int) -> None
     for name, (label, form) in _SHOWN.items():
         if (logs := columns.get(tables.log10_name(name))) is not None:
             # As text, since a number would be 0 below 1e-308.
-            digits = 6 if name == "pi" else 4
-            cells[name] = ["" if math.isnan(value) else numerals.from_log10(value, digits) for value in logs.tolist()]
+            errors = columns["relative_error"].tolist() if name == "pi" else [1e-3] * size
+            digits = (numerals.good_digits(error, 6) for error in errors)
+            cells[name] = [
+                "" if math.isnan(log) else numerals.from_log10(log, own)
+                for log, own in zip(logs.tolist(), digits, strict=True)
+            ]
             config[name] = st.column_config.TextColumn(label)
         elif name in columns and not (name == "relative_error" and solution is not None and solution.exact):
             cells[name] = columns[name]
             config[name] = st.column_config.NumberColumn(label, format=form) if form else st.column_config.Column(label)
     st.header("Table" if solution is None or solution.exact else f"Table, by {solution.method}", anchor=False)
     st.dataframe(cells, hide_index=True, placeholder="", column_config=config)
-    csv_button(lambda: tables.to_csv(columns), "table")
+    csv_button(
+        lambda: tables.to_csv({**columns, **({"p_more_than": more_than(solution)} if solution else {})}), "table"
+    )

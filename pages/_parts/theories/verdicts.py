@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import streamlit as st
 
 import queuetail as qt
-from _parts import messages
-from queuetail.figures.estimates import AnyRun
-from queuetail.simulation.ratio_test import ratio_test
+from _parts.display import messages
+from queuetail.figures.drawing.marks import AnyRun
+from queuetail.simulation.inference.ratio_test import ratio_test
 
 
-def of_curves(run: "AnyRun | None", curves: Mapping[str, qt.Solution]) -> None:
+def of_curves(run: AnyRun | None, curves: Mapping[str, qt.Solution]) -> None:
     with st.container(key="verdicts"):
         if run is None:
             return

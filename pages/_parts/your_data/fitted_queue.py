@@ -6,17 +6,21 @@ from dataclasses import dataclass
 import pandas as pd
 import streamlit as st
 
-from _parts import controls, messages
-from _parts.chart_card import csv_button
-from _parts.form import Form, preset_page
+import queuetail as qt
+from _parts.display import messages
+from _parts.display.chart_card import csv_button
+from _parts.plan import from_log
+from _parts.settings import controls
+from _parts.settings.form import Form, preset_page
 from _parts.your_data import log_choices
 from _parts.your_data.own_log import OwnLog
 from queuetail import numerals, tables, units
+from queuetail.data.checks import Check
 from queuetail.data.fitting import Fits
 from queuetail.data.fitting.results import EMPIRICAL
 from queuetail.data.reading import Log
 from queuetail.data.sensitivity import Answer, Band, Sensitivity, enough_servers
-from queuetail.figures.chart import format_load
+from queuetail.figures.drawing.captions import format_load
 from queuetail.models import check_arrival_rate, check_servers
 
 # An empty setting follows the log.
@@ -37,7 +41,8 @@ class Choice:
 
 
 def choose(form: Form, log: Log, fits: Fits) -> Choice:
-    names = {"": f"The best: {fits.best.title}"} | {fit.name: fit.title for fit in fits} | {EMPIRICAL: "Empirical"}
+    names = {"": "The one that fits best"} | {fit.name: fit.title for fit in fits}
+    names |= {} if fits.assumed else {EMPIRICAL: "Empirical"}
     if form["law"] not in names:
         form.set(law="")
     help = "The law for the band and for the other pages. Empirical draws from the observed times themselves."
@@ -53,7 +58,7 @@ def choose(form: Form, log: Log, fits: Fits) -> Choice:
         help = "Identical servers that share one line. Leave it empty for the fewest that keep the load at 90% or less."
         servers = form.text("servers", "Servers s", help, str(fewest)).strip()
     seed = form.whole("seed", "Seed", "The same seed gives the same bootstrap band.")
-    gaps = log.arrivals.gaps.size if log.arrivals and not typed else None
+    gaps = log.arrivals.measured if log.arrivals and not typed else None
     return Choice(law, typed or rate, servers or fewest, seed, gaps, not typed and log.arrivals is None)
 
 
@@ -62,7 +67,8 @@ def about_tails(result: Sensitivity, band: Band | None) -> str:
     unstable = [answer.fit.title for answer in result.answers if answer.solution is None]
     doubts = [f"{a.fit.title} from j = {a.doubtful_from:,}" for a in result.answers if a.doubtful_from is not None]
     return messages.plain(
-        f"The chance that more than j are present, with λ = {result.arrival_rate:.4g} and s = {result.servers:,}. "
+        f"The chance that more than j are present, with Poisson arrivals at λ = {result.arrival_rate:.4g}, "
+        f"s = {result.servers:,}, and nobody giving up. "
         "Where the curves part, the answer depends on a law that the data cannot single out. "
         f"The far tail is extrapolation: {result.fits.times.size:,} services say little about rarer events. "
         + ("≈ marks an approximation; the table names it. " if approximate else "")
@@ -95,17 +101,36 @@ def _places(answer: Answer, chance: float) -> str:
     return f"{places:,}" if places is not None else f"over {answer.exceeds.size - 1:,}" if answer.solution else "∞"
 
 
-def hand_over(choice: Choice, fits: Fits) -> None:
+def hand_over(
+    own: OwnLog, log: Log, gaps: qt.Law | None, choice: Choice | None, fits: Fits | None, checks: list[Check]
+) -> None:
     """Even an unstable queue may go: the staffing page finds its servers."""
+    gaps = None if isinstance(gaps, qt.Exponential) else gaps
+    rate, servers = (choice.arrival_rate, choice.servers) if choice else (log.arrival_rate or 1.0, 1)
+    service = fits[choice.law].law if fits and choice else qt.Exponential(mean=f"{_EXAMPLE_LOAD / float(rate):.2g}")
+    unsteady, bursty = (check.verdict == "broken" for check in checks[:2])
     with st.container(horizontal=True):
+        help = "Take the log's usual day, slot by slot, to find a staff for each."
+        if log.arrivals and st.button("Plan the day →", type="primary" if unsteady else "secondary", help=help):
+            with messages.refusals():
+                from_log.start(log, None if choice and choice.law == EMPIRICAL else service, reading(own))
+            st.switch_page("plan.py")
         for place, (label, page) in enumerate(_PAGES.items()):
-            help = "Take this arrival rate, service law, number of servers and unit of time to all the other pages."
-            if st.button(f"{label} →", type="secondary" if place else "primary", help=help):
+            help = "Use this steady queue, with its unit of time, on the other pages."
+            if st.button(f"{label} →", type="secondary" if place or unsteady else "primary", help=help):
                 with messages.refusals():
-                    rate, servers = check_arrival_rate(choice.arrival_rate), check_servers(choice.servers)
-                controls.adopt(arrival_rate=rate, service=fits[choice.law].law, servers=servers, unit=fits.unit)
-                preset_page("waiting", wait=_round_near(fits[choice.law].law.mean / 2))
+                    rate = check_arrival_rate(rate if isinstance(rate, str) else f"{rate:.6g}")
+                    controls.change(arrival_rate=rate, servers=check_servers(servers))
+                controls.change(service=service, interarrival=gaps, patience=log.patience)
+                st.session_state.time_unit = log.unit
+                preset_page("waiting", wait=_round_near(service.mean / 2))
                 st.switch_page(page)
+    laws = {"gaps between arrivals": gaps, "patience": log.patience}
+    taken = " and ".join(f"the {name}, {law.text('{:.4g}'.format)}" for name, law in laws.items() if law)
+    words = "The rate changes through the day, so plan it by slots. " * unsteady
+    words += "The arrivals are not Poisson. " * (bursty and not unsteady)
+    words += f"The steady queue also takes {taken}. " * bool(taken)
+    st.caption(messages.plain(words + "The log has no services, so theirs is only an example." * (fits is None)))
 
 
 def _round_near(time: float) -> str:
@@ -138,25 +163,30 @@ def ranking(fits: Fits) -> None:
         )
 
 
-def python(own: OwnLog, log: Log, choice: Choice, *, stable: bool) -> str:
-    source = {"sample": "sample_csv()", "file": f"Path({own.name!r})"}.get(own.origin) or repr(own.data)
+def reading(own: OwnLog) -> str:
+    """The Python that reads the log."""
+    sample = "qt.sample_csv()" if own.name == "steady" else "qt.rush_csv()"
+    source = {"sample": sample, "file": f"Path({own.name!r})"}.get(own.origin) or repr(own.data)
     options = "".join(f", {name}={value!r}" for name, value in log_choices.given(own).items())
-    law = f"law={choice.law!r}"
+    return "from pathlib import Path\n" * (own.origin == "file") + f"log = qt.read_log({source}{options})"
+
+
+def python(own: OwnLog, log: Log, choice: Choice | None, *, stable: bool) -> str:
     lines = [
-        *(["from pathlib import Path", ""] if own.origin == "file" else []),
         "import queuetail as qt",
-        *(["from queuetail.data.sample import sample_csv"] if own.origin == "sample" else []),
-        "from queuetail.data.sensitivity import sensitivity",
         "from queuetail.figures import fits as fit_figures, fitted_queue",
         "",
-        f"log = qt.read_log({source}{options})",
-        "fits = qt.fit(log)",
-        f"charts = [fit_figures.histogram(fits, {law})]",
+        reading(own),
+        "charts = [fitted_queue.arrival_rates(log.arrivals)]" if log.arrivals else "charts = []",
     ]
+    lines += ["charts.append(fit_figures.patience(log.waits.patience, log.unit))"] * bool(log.patience)
+    if choice is None or log.only_means:
+        return "\n".join(lines)
+    law, figures = f"law={choice.law!r}", "fit_figures.histogram, fit_figures.survival, fit_figures.quantiles"
+    lines += ["fits = qt.fit(log)", f"charts += [draw(fits, {law}) for draw in ({figures})]"]
     if stable:
         lines += [
-            f"result = sensitivity(fits, arrival_rate={choice.arrival_rate!r}, servers={choice.servers!r}, {law})",
+            f"result = qt.sensitivity(fits, arrival_rate={choice.arrival_rate!r}, servers={choice.servers!r}, {law})",
             f"charts.append(fitted_queue.tails(result, result.bootstrap(seed={choice.seed}, gaps={choice.gaps})))",
         ]
-    lines += ["charts.append(fitted_queue.arrival_rates(log.arrivals))"] if log.arrivals else []
-    return "\n".join([*lines, f"charts += [fit_figures.survival(fits, {law}), fit_figures.quantiles(fits, {law})]"])
+    return "\n".join(lines)

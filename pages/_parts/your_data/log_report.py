@@ -1,11 +1,12 @@
 """What was read from the log, and what was not."""
 
-import numpy as np
+import math
+
 import pandas as pd
 import streamlit as st
 
-from _parts import messages, summary
-from _parts.chart_card import csv_button
+from _parts.display import messages, summary
+from _parts.display.chart_card import csv_button
 from _parts.your_data.own_log import OwnLog
 from queuetail import tables, units
 from queuetail.data import sample
@@ -25,7 +26,7 @@ _VERDICTS = {
 
 def origin(own: OwnLog) -> None:
     words = {
-        "sample": f"{sample.DESCRIPTION} Upload or paste your own log in the sidebar.",
+        "sample": f"{sample.DESCRIPTION if own.name == 'steady' else sample.RUSH_DESCRIPTION} Upload yours in the sidebar.",
         "file": f"From your file {quote(own.name)}. A link to this page does not carry it.",
         "paste": "From the text that you pasted. A link to this page does not carry it.",
     }
@@ -34,19 +35,24 @@ def origin(own: OwnLog) -> None:
 
 def headline(log: Log) -> None:
     rate = "–" if log.arrival_rate is None else f"{log.arrival_rate:.4g}"
-    summary.numbers(
-        [
-            ("Service times", f"{log.n:,}", "The rows that were read. Times of 0 are kept."),
+    rows = [("Arrivals", f"{log.n:,}", "The customers who came. The log has no service times.")]
+    if log.durations.size:
+        scv = "unknown" if math.isnan(log.scv) else f"{log.scv:,.{3 if log.scv < 999 else 6}g}"
+        rows = [
+            ("Service times", f"{log.n:,}", "The customers who were served. Times of 0 are kept."),
             (units.time_label("Mean", log.unit), f"{log.mean:,.5g}", "The average service time."),
-            ("SCV", f"{log.scv:.3g}", "Variance ÷ mean²: 0 for equal times, and 1 for exponential ones."),
-            (units.rate_label("Arrival rate", log.unit), rate, "Arrivals per unit of open time, from their column."),
-            (
-                "Rows skipped",
-                f"{log.skipped:,}",
-                "Blank, negative or unreadable rows, and totals. They are listed below.",
-            ),
+            ("SCV", scv, "Variance ÷ mean²: 0 for equal times, and 1 for exponential ones."),
         ]
+    rows.append(
+        (units.rate_label("Arrival rate", log.unit), rate, "Arrivals per unit of open time, from their column.")
     )
+    if log.observed_mean_wait is not None:
+        meaning = "The mean of the log's own waits, over all who came."
+        rows.append((units.time_label("Observed wait", log.unit), f"{log.observed_mean_wait:,.4g}", meaning))
+    if log.observed_p_abandon is not None:
+        rows.append(("Gave up", f"{log.observed_p_abandon:.1%}", "The share of all who came that left unserved."))
+    meaning = "Blank, negative or unreadable rows, totals, and outliers that you left out. They are listed below."
+    summary.numbers([*rows, ("Rows skipped", f"{log.skipped:,}", meaning)])
 
 
 def remarks(log: Log, more: tuple[str, ...]) -> None:
@@ -72,21 +78,16 @@ def glimpse(table: Table) -> None:
         for column in table.columns[:_SHOWN_COLUMNS]
     }
     st.caption("The first rows, as they stand in the file:")
-    rows = table.first_row + np.arange(min(table.height, _SHOWN_ROWS))
-    st.dataframe(pd.DataFrame({"Row": rows, **cells}), hide_index=True)
+    st.dataframe(pd.DataFrame({"Row": table.rows[:_SHOWN_ROWS], **cells}), hide_index=True)
 
 
-def rows(table: Table, log: Log) -> None:
+def rows(log: Log) -> None:
     st.header("What was read", anchor=False)
-    places = log.rows[:_SHOWN_ROWS] - table.first_row
-    columns = {role: table.column(name) for role, name in log.chosen.items()}
-    cells = {
-        f"{role.capitalize()}: {column.name[:60] or column.letter}": _quoted(column.text.take(places).to_pylist())
-        for role, column in columns.items()
-    }
-    read = {units.time_label("Service time", log.unit): log.durations[:_SHOWN_ROWS]}
-    st.caption(f"The first {places.size:,} rows: their cells, and the service time that was read from them.")
-    st.dataframe(pd.DataFrame({"Row": log.rows[:_SHOWN_ROWS], **cells, **read}), hide_index=True, height=215)
+    numbers, values, by_role = log.first_rows()
+    cells = {f"{role.capitalize()}: {log.chosen[role][:60]}": _quoted(own) for role, own in by_role.items()}
+    read = {units.time_label("Service time", log.unit): values} if log.durations.size else {}
+    st.caption(f"The first {numbers.size:,} rows: their cells{', and the service time that was read' * bool(read)}.")
+    st.dataframe(pd.DataFrame({"Row": numbers, **cells, **read}), hide_index=True, height=215)
     if log.skipped:
         shown = log.skipped_columns(_SHOWN_ROWS)
         st.caption(f"Skipped rows: {len(shown['row']):,} of {log.skipped:,}. The CSV has them all.")

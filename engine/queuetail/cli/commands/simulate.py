@@ -2,6 +2,7 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from pathlib import Path
 
 import queuetail as qt
@@ -9,10 +10,10 @@ from queuetail.cli import options, output
 from queuetail.errors import QueueError, quote
 from queuetail.limits import MAX_J
 from queuetail.models import check_max_j
-from queuetail.simulation import longer, saved
-from queuetail.simulation.run import MOST_CUSTOMERS
-from queuetail.simulation.streams import check_seed
-from queuetail.simulation.threads import Progress
+from queuetail.results.run import MOST_CUSTOMERS, Progress
+from queuetail.simulation.line import saved
+from queuetail.simulation.running import longer
+from queuetail.simulation.running.draws import check_seed
 
 HELP = "estimate the same probabilities, with 95%% intervals"
 _CUSTOMERS = 1_000_000
@@ -61,7 +62,10 @@ def run(arguments: Namespace) -> None:
         if arguments.save is not None and isinstance(run, qt.Run):
             _save(run, Path(arguments.save))
         if plot:
-            options.write_plot(plot, qt.solve(queue, min(max_j, MAX_J)), run)
+            solution = None
+            with suppress(qt.NoFormulaError):
+                solution = qt.solve(queue, min(max_j, MAX_J))
+            options.write_plot(plot, queue, max_j, solution, run)
     finally:
         output.show(arguments.format, queue, summary, columns)
 
@@ -119,7 +123,7 @@ def _load(path: Path, queue: qt.Queue, seed: int | None) -> qt.Run:
         raise QueueError(f"--resume cannot read {quote(str(path))}: {error.strerror}. Write it with --save.") from None
     except QueueError as error:
         raise QueueError(f"--resume cannot use {quote(str(path))}. {error}") from None
-    if run.queue != queue or seed not in (None, run.seed):
+    if run.queue != (queue.but(interarrival=None) if queue.is_poisson else queue) or seed not in (None, run.seed):
         raise QueueError(
             f"{quote(str(path))} holds a run of {run.queue!r} with the seed {run.seed}. "
             "Give that queue and seed, or leave out --resume."

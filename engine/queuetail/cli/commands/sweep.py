@@ -18,6 +18,9 @@ def add_flags(parser: ArgumentParser) -> None:
         ("--service", "LAW", "one or more laws, such as 'gamma(shape=4, rate=5)'"),
         ("--arrival-rate", "RATE", "arrivals per unit of time"),
         ("--load", "RHO", "loads per server, in place of arrival rates"),
+        ("--interarrival", "LAW", "laws of gaps, or none; beside rates or loads, only their shape counts"),
+        ("--patience", "LAW", "laws of patience, or none"),
+        ("--capacity", "K", "capacities, or none"),
         ("--servers", "S", "numbers of servers (default: 1)"),
         ("--seed", "SEED", "one row for each seed (default: 1)"),
         ("--levels", "J", "the j whose probabilities are reported (default: 0:10)"),
@@ -31,13 +34,15 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--output", metavar="FILE.csv", help="keep each row as it finishes; the same command resumes")
     parser.add_argument("--workers", metavar="N", help="threads (default: one for each core)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster with this scheduler")
+    options.add_unit(parser)
     options.add_format(parser)
 
 
 def run(arguments: Namespace) -> None:
     from queuetail.sweeps import sweep
 
-    names = ("arrival_rate", "load", "service", "servers", "seed", "levels", "customers", "method")
+    names: tuple[str, ...] = ("arrival_rate", "load", "service", "servers", "seed", "levels", "customers", "method")
+    names += ("interarrival", "patience", "capacity", "unit")
     given = {name: value for name in names if (value := getattr(arguments, name)) is not None}
     try:
         result = sweep(**given, path=arguments.output, workers=arguments.workers, scheduler=arguments.scheduler)
@@ -62,4 +67,5 @@ def run(arguments: Namespace) -> None:
         }
         if (refused := columns["status"] == "refused").any():
             facts["first refusal"] = columns["note"][refused][0]
-        output.show_facts("table", facts, {name: columns[name] for name in _IN_A_TABLE})
+        varied = [name for name in ("interarrival", "patience", "capacity") if getattr(arguments, name)]
+        output.show_facts("table", facts, {name: columns[name] for name in (*varied, *_IN_A_TABLE)})

@@ -16,7 +16,7 @@ from queuetail.data.fitting.families import Family, gamma_shape, log_gamma_densi
 from queuetail.data.fitting.observations import Observations
 from queuetail.laws import Law
 from queuetail.laws.families.phase_type import Hyperexponential
-from queuetail.laws.numerics.poisson import log_upper_gamma
+from queuetail.numerics.poisson import log_upper_gamma
 
 MOST_PHASES = 20  # in a branch; it also keeps a branch from closing in on one value
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,11 +13,9 @@ from queuetail.data.fitting.families import Family
 from queuetail.data.fitting.mixtures import Mixture
 from queuetail.data.fitting.observations import Observations
 from queuetail.errors import QueueError, quote
+from queuetail.framed import Framed
 from queuetail.laws import Law
 from queuetail.laws.families.discrete import Discrete
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 EMPIRICAL = "empirical"
 MOST_ATOMS = 50_000
@@ -64,7 +61,7 @@ class Fit:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fits:
+class Fits(Framed):
     """The fitted laws, the lowest AIC first. Index it by place or by name."""
 
     ranked: tuple[Fit, ...]
@@ -73,6 +70,7 @@ class Fits:
     resolution: float  # the step to which the times were rounded; 0 for none
     notes: tuple[str, ...]
     _observations: Observations
+    assumed: bool = False  # the log has only means, so its one law was not fitted
 
     @property
     def best(self) -> Fit:
@@ -81,6 +79,10 @@ class Fits:
     @cached_property
     def empirical(self) -> Fit:
         """Beyond 50,000 different values, close neighbours are merged at their mean."""
+        if self.assumed:
+            raise QueueError(
+                "The log has only the means of its slots, so it has no empirical law. Use the assumed one."
+            )
         values, counts = np.unique(self.times, return_counts=True)
         if values.size > MOST_ATOMS:
             merged = Observations(values, counts.astype(float), 1, 0, differenced=False).merged(MOST_ATOMS - 10)
@@ -121,12 +123,6 @@ class Fits:
             **{name: np.array([getattr(fit.law, name) for fit in self.ranked]) for name in ("mean", "scv")},
             "law": np.array([str(fit.law) for fit in self.ranked]),
         }
-
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each law."""
-        import pandas as pd
-
-        return pd.DataFrame(dict(self.columns()))
 
     def __repr__(self) -> str:
         others = "".join(f", {fit.name} +{fit.aic - self.best.aic:.1f}" for fit in self.ranked[1:])

@@ -1,5 +1,6 @@
 """A sheet or a text file as a rectangle of cells, before anything is known of what they mean."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from queuetail.compiled import Floats
@@ -9,17 +10,19 @@ from queuetail.errors import QueueError
 MAX_COLUMNS = 2_000
 MAX_CELLS = 60_000_000
 MAX_ROWS = 20_000_000
+MAX_NESTING = 32
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
     columns: list[Texts]
-    numbers: list[Floats] | None = None  # a workbook's numeric cells
+    numbers: Sequence[Floats | None] | None = None  # the cells that the file itself calls numbers
     separator: str = ""
     sheet: str = ""
     sheets: tuple[str, ...] = ()
     width: int = 0  # the cells that most rows of a text file have
     ragged: dict[int, int] = field(default_factory=dict)  # the cells of each row that has another number
+    names: list[str] | None = None  # of the columns, in a format that has them apart from its rows
 
     @property
     def height(self) -> int:
@@ -35,6 +38,10 @@ def check_extent(rows: int, columns: int) -> None:
             f"The table spans {rows:,} rows and {columns:,} columns, and the limits are {MAX_ROWS:,} rows, "
             f"{MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. Copy the columns with times to a file of their own."
         )
+
+
+def too_nested() -> QueueError:
+    return QueueError(f"The file's fields are nested more than {MAX_NESTING} deep, the limit. Export a flatter table.")
 
 
 def letter(index: int) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from queuetail.compiled import Bools, Floats
 from queuetail.data.log import list_rows
-from queuetail.data.reading.cells import stamps
+from queuetail.data.reading.cells import compact_dates, stamps
 from queuetail.data.reading.cells.calendar import DAY
 from queuetail.data.reading.cells.column import Column
 from queuetail.data.reading.cells.numbers import Context
@@ -22,7 +22,9 @@ _HOUR = 3_600.0
 def read(table: Table, roles: dict[str, Column], context: Context) -> dict[str, Stamps]:
     """A time of day takes its date from the column beside it, where that can matter."""
     columns = list(dict.fromkeys(roles.values()))
-    read = dict(zip(columns, stamps.read(columns, context), strict=True))
+    dated = {column.letter for column, kind in table.kinds.items() if kind == "date" and not context.options.stamps}
+    spelled = [compact_dates.spelled_out(column, context, is_date=column.letter in dated) for column in columns]
+    read = dict(zip(columns, stamps.read(spelled, context), strict=True))
     moments = {role: read[column] for role, column in roles.items()}
     dates = {role: _date_column(table, roles[role], context) for role in roles if moments[role].kind == "clock"}
     if dates.get("start") is dates.get("end"):  # one date says nothing about a length
@@ -30,13 +32,15 @@ def read(table: Table, roles: dict[str, Column], context: Context) -> dict[str, 
     known = {role: column for role, column in dates.items() if column is not None}
     sources = list(dict.fromkeys(known.values()))
     as_dates = replace(context, options=replace(context.options, stamps="dates"))
-    days = dict(zip(sources, stamps.read(sources, as_dates), strict=True))
+    spelled = [compact_dates.spelled_out(column, context, is_date=True) for column in sources]
+    days = dict(zip(sources, stamps.read(spelled, as_dates), strict=True))
     for role, column in known.items():
         if days[column].kind != "dated" or not np.isfinite(days[column].values).any():
             raise QueueError(f"No dates were found in {column.label}. Choose the column of dates with the option date.")
         # A date is often written once, for the rows below it too.
         latest = np.maximum.accumulate(np.where(column.blank, 0, np.arange(len(column))))
-        moments[role] = Stamps(days[column].values[latest] // DAY * DAY + moments[role].values, "dated")
+        midnights = days[column].values[latest] // DAY * DAY
+        moments[role] = Stamps(midnights + moments[role].values, "dated", moments[role].zone)
         context.note(f"The times in {roles[role].label} take their dates from {column.label}.")
     return moments
 
@@ -79,22 +83,5 @@ def between(start: Stamps, end: Stamps, column: Column, context: Context) -> Flo
 
 def _carry(lengths: Floats, where: Bools, seconds: float, what: str, column: Column, context: Context) -> Floats:
     if where.any():
-        context.note(f"Services were taken to {what} in {list_rows(column.first_row + np.flatnonzero(where))}.")
+        context.note(f"The times up to {column.label} were taken to {what} in {list_rows(column.rows[where])}.")
     return np.where(where, (lengths + seconds).round(6), lengths)
-
-
-def over_days(times: Floats, context: Context) -> Floats:
-    """Times of day in the order of the file, with a new day wherever the clock jumps far back."""
-    steps = np.diff(times)
-    if not steps.size:
-        return times
-    if (steps < 0).sum() > 4 * (steps > 0).sum():  # the newest row is first
-        return over_days(times[::-1], context)[::-1]
-    back = steps < -min(max(600, 20 * float(np.median(np.abs(steps)))), 4 * _HOUR)
-    # One mistyped time jumps back too, but its neighbours carry on from each other.
-    padded = np.concatenate([[np.inf], times, [-np.inf]])
-    back &= (padded[3:] < padded[1:-2]) & (padded[2:-1] < padded[:-3])
-    if not back.any() or (steps < 0).sum() > max(1, steps.size / 3):
-        return times
-    context.note(f"The arrivals have no dates. A new day was begun where the clock jumps back: {back.sum():,} in all.")
-    return np.asarray(times + DAY * np.append(0, np.cumsum(back)))

@@ -1,8 +1,10 @@
 """What a user can say about a file, and the question that asks for it."""
 
 import numbers
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from typing import Any
 
 from queuetail import numerals, units
 from queuetail.errors import QueueError, quote
@@ -28,9 +30,15 @@ CHOICES: dict[str, dict[str, str]] = {
         "none": "one column",
     },
     "unit": {symbol: f"{name}s" for symbol, (name, _) in units.UNITS.items()},
+    "days": {"same": "the same day goes on", "new": "a new day begins"},
+    "rate": {"keep": "take the rate as it is", "drop": "leave the arrivals out"},
+    "outliers": {"keep": "keep them", "drop": "leave them out"},
 }
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
-ROLES = ("duration", "start", "end", "arrival", "date")
+MOMENTS = ("arrival", "start", "end")  # with `event`, they name events
+ROLES = ("duration", *MOMENTS, "wait", "count", "staff", "date", "case", "event", "time")
+NONE = "none"  # in place of a column
+MICROSECONDS = "us"  # a unit of logs alone
 
 _SPELLINGS = {
     "clock": {"m:s": "mm:ss", "h:m": "hh:mm"},
@@ -44,7 +52,10 @@ class Ambiguous(QueueError):
     """The file can be read in several ways. Giving `option` one of the `choices` settles it."""
 
     def __init__(self, question: str, option: str, choices: Mapping[str, str]) -> None:
-        ways = [f"--{option} {value} ({meaning})" if meaning else quote(value) for value, meaning in choices.items()]
+        ways = [
+            f"--{option} {quote(value) if option in ROLES else value} ({meaning})" if meaning else quote(value)
+            for value, meaning in choices.items()
+        ]
         lead = "" if all(choices.values()) else f"--{option} "
         super().__init__(f"{question} Choose {lead}{' or '.join(ways)}; in Python, {option}=….")
         self.question, self.option, self.choices = question, option, dict(choices)
@@ -76,6 +87,19 @@ class Options:
     encoding: str = ""
     header: str = ""
     closed_after: str = ""
+    wait: str = ""
+    count: str = ""
+    staff: str = ""
+    case: str = ""
+    event: str = ""
+    time: str = ""
+    scv: str = ""
+    days: str = ""
+    rate: str = ""
+    outliers: str = ""
+    where: tuple[str, ...] = ()
+    abandoned: tuple[str, ...] = ()
+    guess: bool = False
 
     @classmethod
     def checked(cls, given: Mapping[str, object]) -> "Options":
@@ -87,12 +111,27 @@ class Options:
     @property
     def columns(self) -> list[str]:
         """The columns that the user named."""
-        return [name for role in ROLES if (name := getattr(self, role))]
+        roles = [role for role in ROLES if not (self.event and role in MOMENTS)]
+        tested = [re.split("[!=<>~]", condition)[0].strip() for condition in (*self.where, *self.abandoned)]
+        return [name for name in (*(getattr(self, role) for role in roles), *tested) if name not in ("", NONE, "row")]
 
 
-def _check(name: str, value: object) -> str:
+def _check(name: str, value: object) -> Any:
+    if name == "guess":
+        if not isinstance(value, bool):
+            raise QueueError(f"The option guess must be True or False, and is {quote(value)}.")
+        return value
+    if name in ("where", "abandoned"):
+        conditions = value if isinstance(value, list | tuple) else [value]
+        if not all(isinstance(condition, str) for condition in conditions):
+            raise QueueError(
+                f"The option {name} must be text such as status=done, or a list of such, and is {quote(value)}."
+            )
+        return tuple(conditions)
+    if name == "scv" and numerals.real("The variability scv", value) < 0:
+        raise QueueError(f"The variability scv cannot be negative, and is {quote(value)}.")
     if name == "unit":
-        return units.check_unit(value)
+        return MICROSECONDS if value in (MICROSECONDS, "µs", "μs") else units.check_unit(value)
     if name == "header":
         return str(numerals.whole("The header's row (0 for none)", value, 0, 10_000))
     if not isinstance(value, str | numbers.Real) or isinstance(value, bool):

@@ -11,13 +11,11 @@ from queuetail.data.reading.cells.column import Column
 from queuetail.data.reading.cells.durations import Durations
 from queuetail.data.reading.cells.numbers import Context
 from queuetail.data.reading.cells.stamps import Stamps
-from queuetail.data.reading.options import ask
+from queuetail.data.reading.options import MICROSECONDS, ask
 from queuetail.data.reading.table import Table
 from queuetail.data.reading.words import bare, named_unit
 
 _NAMES = {seconds: f"{name}s" for name, seconds in units.UNITS.values()} | {1e-6: "microseconds", 1e-9: "nanoseconds"}
-_JMETER = {"timestamp", "elapsed", "label"}
-_JMETER_TIMES = ("elapsed", "latency", "idletime", "connect")
 
 
 @dataclass(frozen=True)
@@ -49,21 +47,34 @@ def of_stamps(lengths: Floats, start: Stamps, columns: list[Column], context: Co
     return (lengths, Scale(_stated(columns, context))) if start.kind == "plain" else _from_seconds(lengths, context)
 
 
-def of_arrivals(column: Column, scale: Scale, context: Context, *, in_seconds: bool) -> float:
-    """What turns the arrivals into the unit of the service times."""
+def of_arrivals_alone(column: Column, context: Context, *, in_seconds: bool) -> Scale:
+    return Scale(_chosen(context) or 1.0) if in_seconds else Scale(_stated([column], context))
+
+
+def factor_of(column: Column, scale: Scale, context: Context, *, in_seconds: bool) -> float:
+    """What turns a column of arrivals or waits into the unit of the service times."""
     own = 1.0 if in_seconds else _in_header(column)
     if own is None:
-        unit = _NAMES[scale.seconds] if scale.seconds else "the unit of the service times"
+        unit = _NAMES[scale.seconds] if scale.seconds else "the log's one unit of time"
         context.note(f"The numbers in {column.label} were taken to be in {unit}.")
         return 1.0
     if scale.seconds is None:
-        raise ask("The service times are bare numbers, and the arrivals are not. What is their unit?", "unit")
+        raise ask(
+            f"The service times are bare numbers, and those in {column.label} are not. What is their unit?", "unit"
+        )
     return own / scale.seconds
 
 
 def _from_seconds(values: Floats, context: Context) -> tuple[Floats, Scale]:
-    seconds = units.seconds(context.options.unit or "s")
+    seconds = _chosen(context) or 1.0
     return values / seconds, Scale(seconds)
+
+
+def _chosen(context: Context) -> float | None:
+    if (unit := context.options.unit) == MICROSECONDS:
+        context.note("Times are in microseconds, as chosen, and rates are per microsecond.")
+        return 1e-6
+    return units.seconds(unit) if unit else None
 
 
 def _in_header(column: Column) -> float | None:
@@ -76,14 +87,13 @@ def _stated(columns: list[Column], context: Context) -> float | None:
         if named and not Scale(named).symbol:
             context.note(f"Times are in {_NAMES[named]}, as the header says, and rates are per {_NAMES[named][:-1]}.")
         return named
-    seconds = units.seconds(context.options.unit)
+    seconds = _chosen(context) or 1.0
     if named and named != seconds:
         context.note(f"The header says {_NAMES[named]}, but the numbers were taken as {_NAMES[seconds]}, as chosen.")
     return seconds
 
 
 def _implied(table: Table, column: Column, values: Floats) -> tuple[float, str] | None:
-    names = {other: bare(other.name).replace(" ", "") for other in table.columns}
-    if names[column] in _JMETER_TIMES and set(names.values()) >= _JMETER:
-        return 1e-3, "the file is a JMeter log"
+    if (program := proposal.program(table)) and bare(column.name).replace(" ", "") in proposal.PROGRAMS[program][1]:
+        return 1e-3, f"the file is {program} log"
     return proposal.unit_from_stamps(table, column, values)

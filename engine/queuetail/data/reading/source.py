@@ -26,7 +26,7 @@ _NUMBERS_ON_A_LINE = re.compile(r"[\d\s.,;:+\-\[\]eEhms]*\d[\s\]hms]*")
 def load(source: Source) -> bytes:
     """The content. A workbook stays a zip archive; any other archive gives up its one file."""
     data = _fetch(source)
-    _check_size(len(data), "The file")
+    check_size(len(data), "The file")
     with _unpacking():
         if data.startswith(b"\x1f\x8b"):
             return _read(gzip.GzipFile(fileobj=io.BytesIO(data)), "Unpacked, the file")
@@ -50,7 +50,7 @@ def members(data: bytes) -> dict[str, bytes]:
     """A zip archive's files. None is unpacked beyond the size that it declares, so the declared sizes can be summed."""
     with _unpacking(), zipfile.ZipFile(io.BytesIO(data)) as archive:
         entries = [entry for entry in archive.infolist() if not entry.is_dir()]
-        _check_size(sum(entry.file_size for entry in entries), "Unpacked, the file")
+        check_size(sum(entry.file_size for entry in entries), "Unpacked, the file")
         if len(entries) > _MOST_MEMBERS:
             raise QueueError(f"The archive holds {len(entries):,} files. Save the log alone, as CSV.")
         if any(entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in entries):
@@ -83,7 +83,7 @@ def _fetch(source: Source) -> bytes:
     if isinstance(source, str | os.PathLike):
         try:
             with open(os.path.expanduser(source), "rb") as file:
-                _check_size(os.fstat(file.fileno()).st_size, "The file")
+                check_size(os.fstat(file.fileno()).st_size, "The file")
                 return _read(file, "The file")
         except QueueError:
             raise
@@ -103,7 +103,7 @@ def _fetch(source: Source) -> bytes:
 def _is_pasted(text: str) -> bool:
     if "\n" in text or "\r" in text or not text.strip():
         return True
-    return bool(_NUMBERS_ON_A_LINE.fullmatch(text)) and not os.path.exists(text)
+    return bool(_NUMBERS_ON_A_LINE.fullmatch(text) or text.startswith(('{"', "[{"))) and not os.path.exists(text)
 
 
 def _read(file: IO[bytes] | IO[str] | io.BufferedIOBase, subject: str) -> bytes:
@@ -111,11 +111,11 @@ def _read(file: IO[bytes] | IO[str] | io.BufferedIOBase, subject: str) -> bytes:
     while chunk := file.read(_CHUNK):
         chunks.append(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
         size += len(chunks[-1])
-        _check_size(size, subject)
+        check_size(size, subject)
     return b"".join(chunks)
 
 
-def _check_size(size: int, subject: str) -> None:
+def check_size(size: int, subject: str) -> None:
     if size > MAX_BYTES:
         raise QueueError(
             f"{subject} is larger than the limit of {MAX_BYTES // 2**20} MB. "

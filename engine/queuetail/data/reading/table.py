@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 import pyarrow.compute as pc
 
-from queuetail.compiled import Bools
-from queuetail.data.reading import decoding, delimited, header, workbook
-from queuetail.data.reading.cells import Kind, kind, numbers
+from queuetail.compiled import Bools, Ints
+from queuetail.data.reading import header
+from queuetail.data.reading.cells import Kind, compact_dates, kind, numbers
 from queuetail.data.reading.cells.column import Column, Texts, flags
+from queuetail.data.reading.formats import read_grid
 from queuetail.data.reading.grid import Grid, letter, letter_index
 from queuetail.data.reading.options import Options
 from queuetail.data.reading.source import Source, load
@@ -26,7 +27,7 @@ _MOST_LISTED = 30
 @dataclass(frozen=True, eq=False)
 class Table:
     columns: list[Column]
-    header_row: int  # from 1, and 0 without one
+    has_names: bool
     overfull: Bools  # rows with more cells than the table has, which may therefore be in the wrong columns
     separator: str
     sheet: str
@@ -34,8 +35,11 @@ class Table:
     notes: tuple[str, ...]
 
     @property
-    def first_row(self) -> int:
-        return self.columns[0].first_row
+    def rows(self) -> Ints:
+        return self.columns[0].rows
+
+    def take(self, places: Ints) -> "Table":
+        return replace(self, columns=[column.take(places) for column in self.columns], overfull=self.overfull[places])
 
     @property
     def height(self) -> int:
@@ -57,7 +61,14 @@ class Table:
             kinds[column] = header.usual_kinds([[kind(cell)] for cell in cells] or [["blank"]])[0]
             if kinds[column] == "clock" and has_word(column.name, "date") and ":" not in "".join(cells):
                 kinds[column] = "date"  # 07.01.14
+            elif kinds[column] == "number" and compact_dates.are_dates(cells, named=has_word(column.name, "date")):
+                kinds[column] = "date"
         return kinds
+
+    @property
+    def valued(self) -> list[Column]:
+        """The columns of numbers or of times."""
+        return [column for column, found in self.kinds.items() if found not in ("blank", "text")]
 
     @cached_property
     def decimal(self) -> str:
@@ -83,7 +94,7 @@ class Table:
             return unitless[0]
         close = difflib.get_close_matches(wanted, [column.name[:200] for column in self.columns], n=1)
         hint = f" Did you mean {quote(close[0])}?" if close else ""
-        hint += "" if self.header_row else " No header was found; the option header gives its row."
+        hint += "" if self.has_names else " No header was found; the option header gives its row."
         raise QueueError(f"There is no column {quote(wanted)}.{hint} The columns are {self.listing()}.")
 
     def handle(self, column: Column) -> str:
@@ -103,14 +114,8 @@ class Table:
 
 
 def read_table(source: Source, options: Options) -> Table:
-    data = load(source)
     notes: list[str] = []
-    if workbook.is_workbook(data):
-        grid = workbook.read(data, options, notes)
-    else:
-        grid = delimited.split(decoding.decode(data, options, notes), options, notes)
-        if options.sheet:
-            notes.append("The file is text, which has no sheets.")
+    grid = read_grid(load(source), options, notes)
     return _from_grid(replace(grid, columns=[_unwrapped(cells) for cells in grid.columns]), options, notes)
 
 
@@ -129,12 +134,27 @@ def _from_grid(grid: Grid, options: Options, notes: list[str]) -> Table:
     if not places.size:
         raise QueueError("The file has no cell with anything in it. Export it again, or paste the times.")
     end = int(places[-1]) + 1 - (grid.columns[0][int(places[-1])].as_py() == "```")
+    names, hints, body, width = grid.names, [""] * len(grid.columns), 0, grid.width
+    if names is None:
+        names, hints, body, width = _top(grid, int(places[0]), end, options, notes)
+    overfull = np.zeros(grid.height, dtype=bool)
+    overfull[[place for place, count in grid.ragged.items() if count > width]] = True
+    rows, typed = np.arange(body + 1, end + 1), grid.numbers or [None] * len(grid.columns)
+    columns = [
+        Column(" ".join(name.split()), letter(i), cells[body:end], rows, None if own is None else own[body:end], hint)
+        for i, (name, cells, own, hint) in enumerate(zip(names, grid.columns, typed, hints, strict=True))
+    ]
+    return Table(columns, any(names), overfull[body:end], grid.separator, grid.sheet, grid.sheets, tuple(notes))
+
+
+def _top(grid: Grid, first: int, end: int, options: Options, notes: list[str]) -> tuple[list[str], list[str], int, int]:
+    """The columns' names and units, the place of the first row of values, and the most cells that a row may have."""
     given = int(options.header) if options.header else None
     if given and given > end:
         raise QueueError(
             f"The header cannot be in row {given:,}: the last row is {end:,}. Give its row, or 0 for none."
         )
-    skip = given - 1 if given else int(places[0])
+    skip = given - 1 if given else first
     rows = grid.rows(skip, skip + _TOP_ROWS)
     top = header.find(rows, options.columns, given and 1)
     body = skip + top.body
@@ -148,21 +168,7 @@ def _from_grid(grid: Grid, options: Options, notes: list[str]) -> Table:
         notes.append(
             f"Row {header_row:,}, {quote(names[0])}, was taken for the header. If it is none, set header to 0."
         )
-    width = _header_width(grid, header_row, body)
-    overfull = np.zeros(grid.height, dtype=bool)
-    overfull[[place for place, count in grid.ragged.items() if count > width]] = True
-    columns = [
-        Column(
-            " ".join(names[index].split()),
-            letter(index),
-            cells[body:end],
-            body + 1,
-            None if grid.numbers is None else grid.numbers[index][body:end],
-            hints[index],
-        )
-        for index, cells in enumerate(grid.columns)
-    ]
-    return Table(columns, header_row, overfull[body:end], grid.separator, grid.sheet, grid.sheets, tuple(notes))
+    return names, hints, body, _header_width(grid, header_row, body)
 
 
 def _header_width(grid: Grid, header_row: int, body: int) -> int:

@@ -55,15 +55,16 @@ MONTHS = _spread(
         12: "dec december dez dezember decembre dic diciembre dezembro dicembre des desember дек декабря",
     }
 )
-# What may stand in a date and adds nothing to it.
-DATE_FILLERS = frozenset(
+WEEKDAYS = frozenset(
     bare(
-        "t at st nd rd th of de um г 年 月 日 년 월 일 mon tue tues wed thu thur thurs fri sat sun monday tuesday "
+        "mon tue tues wed thu thur thurs fri sat sun monday tuesday "
         "wednesday thursday friday saturday sunday mo di mi do fr sa so montag dienstag mittwoch donnerstag freitag "
         "samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche lunes martes miercoles jueves viernes "
         "sabado domingo senin selasa rabu kamis jumat sabtu minggu"
     ).split()
 )
+# What may stand in a date and adds nothing to it.
+DATE_FILLERS = WEEKDAYS | set(bare("t at st nd rd th of de um г 年 月 日 년 월 일").split())
 MISSING = frozenset(
     {"", "na", "n a", "nan", "nat", "null", "none", "nil", "missing", "inf", "infinity", "nv", "k a", "n d", "н д"}
 )  # after `bare`
@@ -95,6 +96,23 @@ ROLE_WORDS = {
         "прибыт приход поступ 到达 到達 到着 도착",
         "time": "time zeit temps tiempo tempo tijd waktu время 时间 時間 시간",
         "wait": "wait queue warte attente espera tunggu antri idle delay ожид 等待",
+        "in line": "wait queue warte wacht attente attesa espera tunggu antri oczekiw ожид 等待 待ち 대기",
+        "mean": "aht acht att avg average mean durchschnitt mittl moyen dmt dmc promedio medi tmo tma gemiddeld rata "
+        "sredni средн 平均 평균",
+        "count": "count number num freq calls customers clients visits visitors patients requests tickets orders "
+        "cases jobs contacts arrivals offered volume total qty quantity hits people occurrences observ anzahl haufig "
+        "anrufe kunden nombre nb effectif appels cantidad frecuencia llamadas quantidade chamadas numero chiamate "
+        "aantal gesprekken jumlah frekuensi liczba antal количеств число частот звонк вызов "
+        "件数 人数 频数 次数 数量 度数 건수",
+        "offered": "offered received incoming inbound arrivals angebot eingeh recus recibid entrant recebid поступ",
+        "identifier": "id no nr nummer ref code phone zip",
+        "gave up": "abandon hang hung reneg gave missed lost dropped unanswered balk aufgelegt abgebrochen abbruch "
+        "verloren raccroch perdu perdid colg desist abbandon opgehangen batal потер брошен сброс 放弃 放棄 포기",
+        "server": "desk counter line lane till teller agent server operator clerk cashier window booth station channel "
+        "staff worker doctor register checkout machine host node schalter platz kasse mitarbeiter guichet caisse poste "
+        "ligne caja ventanilla agente linea puesto guiche sportello balie loket kasir окно касса оператор 窗口 窓口",
+        "day": "day date weekday session visit run tag wochentag jour dia giorno dag hari dzien день дата 日 曜",
+        "hour": "hour hr stunde heure hora ora uur jam godzina час 时 時",
         "date": "date datum fecha data tanggal tarih дата 日期 日付 날짜",
         "birth": "birth dob born geburt naiss nacim nasc lahir рожден",
         "gap": "inter iat gap between antar zwischen entre headway интервал 间隔 間隔",
@@ -102,9 +120,14 @@ ROLE_WORDS = {
 }
 
 
+_WHOLE_WORDS = frozenset({"att", "num", "nb", "id", "no", "nr", "ref", "run", "tag", "dia", "dag", "hr", "ora", "tma"})
+
+
 def has_word(name: str, role: str) -> bool:
     return any(
-        word.startswith(stem) or ((len(stem) > 4 or not stem.isascii()) and stem in word)
+        word == stem
+        if stem in _WHOLE_WORDS
+        else word.startswith(stem) or (((len(stem) > 4 and stem != "count") or not stem.isascii()) and stem in word)
         for word in tokens(name)
         for stem in ROLE_WORDS[role]
     )

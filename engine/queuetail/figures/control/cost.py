@@ -4,11 +4,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from queuetail import units
-from queuetail.figures import style
-from queuetail.figures.chart import Chart
 from queuetail.figures.control import labels
-from queuetail.figures.style import Spec
-from queuetail.models.joining import QueueDependentServers
+from queuetail.figures.drawing import style
+from queuetail.figures.drawing.captions import describe, listed
+from queuetail.figures.drawing.chart import Chart
+from queuetail.figures.drawing.style import Spec
+from queuetail.models.queue_dependent_servers import QueueDependentServers
 from queuetail.planning.costs import PARTS, CostCurve
 
 _NAMES = {"holding": "Holding", "running": "Running", "startup": "Start-ups", "lost": "Lost customers"}
@@ -42,8 +43,6 @@ def cost(curve: CostCurve, unit: str = "") -> Chart:
     y_title = units.rate_label("Cost", unit) if unit else "Cost per unit of time"
     x_axis = style.titled(x_title, tickformat=",d") | ({"dtick": 1} if x.size <= 12 else {})
     layout = style.axes(x_axis, style.titled(y_title, range=[-0.02 * top, top], exponentformat="power"))
-    prices = "; ".join(
-        f"{_NAMES[part].lower()} {labels.listed(tuple(np.ravel(getattr(curve.costs, part))))}" for part in PARTS
-    )
-    parameters = labels.describe(queue, unit, f"costs: {prices}")
+    prices = "; ".join(f"{_NAMES[part].lower()} {listed(np.ravel(getattr(curve.costs, part)))}" for part in PARTS)
+    parameters = describe(queue, None, unit, f"costs: {prices}")
     return Chart(go.Figure(traces, layout), f"The cost against {name}", parameters, curve.columns())

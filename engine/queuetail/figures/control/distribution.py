@@ -8,49 +8,46 @@ from plotly.colors import sample_colorscale
 
 from queuetail import tables
 from queuetail.compiled import Floats
-from queuetail.figures import estimates, style
-from queuetail.figures.chart import Chart
 from queuetail.figures.control import labels
-from queuetail.figures.log_axis import LogAxis
-from queuetail.figures.style import Spec
+from queuetail.figures.drawing import marks, style
+from queuetail.figures.drawing.captions import describe
+from queuetail.figures.drawing.chart import Chart
+from queuetail.figures.drawing.style import Spec
+from queuetail.figures.line.probabilities import level_axis, on_linear_axis, on_log_axis, share_axis
+from queuetail.models import Line
 from queuetail.models.policies import NPolicy
-from queuetail.simulation import Run
-from queuetail.theory.joining import JoiningSolution
+from queuetail.results.run import Run
+from queuetail.theory.birth_death.queue_dependent_servers import ServersSolution
 from queuetail.theory.policies import PolicySolution
 
 _MOST_BARS = 120
 _MOST_NAMED_SERVERS = 6
-_PLAIN = LogAxis(-1, 0)  # it places a probability at its own value, as a linear axis does
-_SHARE = "Share of the time"
 _BLUES = [[0, "rgb(166,216,245)"], [1, "rgb(0,90,150)"]]
 
 
 def distribution(
-    solution: PolicySolution | JoiningSolution, run: Run | None = None, log: bool = False, unit: str = ""
+    solution: PolicySolution | ServersSolution, run: Run[Line] | None = None, log: bool = False, unit: str = ""
 ) -> Chart:
     """Bars that are stacked by state, or coloured by the servers at work; on a log scale, curves and the tail."""
-    size, columns = solution.max_j + 1, solution.columns()
+    size = solution.max_j + 1
     if log:
-        axis = LogAxis.around(solution.log10_pi, *estimates.trusted_log10(run, size))
-        traces, y_axis = _curves(solution, axis), axis.layout(f"{_SHARE}, on a log scale")
+        figure = on_log_axis(solution, run, parts=_curves(solution), symbol="n")
     else:
-        axis, y_axis = _PLAIN, _share_axis(solution.pi, run)
-        traces = _by_servers(solution) if isinstance(solution, JoiningSolution) else _by_state(solution)
-    layout = style.axes(_level_axis(size, labels.LEVEL), y_axis) | {"barmode": "stack"}
+        stack = _by_servers(solution) if isinstance(solution, ServersSolution) else _by_state(solution)
+        figure = _on_bars(on_linear_axis(solution, run, stack=stack, symbol="n"))
     simulated = {} if run is None else tables.simulated(run.columns(), size, only=("pi", "p_"))
-    return Chart(
-        go.Figure(traces + _marks(run, size, axis), layout),
+    title, columns = (
         "The share of the time with n customers in the system",
-        labels.describe(solution.queue, unit, *_effort(run)),
-        {"n": np.arange(size), **columns, **simulated},
+        {"n": np.arange(size), **solution.columns()},
     )
+    return Chart(figure, title, describe(solution.queue, run, unit), {**columns, **simulated})
 
 
 def mirror(
     solution: PolicySolution,
     image: PolicySolution,
-    run: Run | None = None,
-    image_run: Run | None = None,
+    run: Run[Line] | None = None,
+    image_run: Run[Line] | None = None,
     unit: str = "",
 ) -> Chart:
     """`image` is the solution of `solution.queue.mirror()`. The N-policy stands on the left."""
@@ -60,52 +57,31 @@ def mirror(
     columns: dict[str, Any] = {"n": np.arange(size)}
     for (side, side_run), domain, name in zip(sides, ([0, 0.48], [0.52, 1]), ("x", "x2"), strict=True):
         letter = labels.letter(side.queue)
-        own = _by_state(side, ("Off, or shut", "Start-up", "On, or open")) + _marks(side_run, size, _PLAIN)
-        named = {trace["name"] for trace in traces}
-        traces += [t | {"xaxis": name, "legendgroup": t["name"], "showlegend": t["name"] not in named} for t in own]
+        own = _by_state(side, ("Off, or shut", "Start-up", "On, or open"))
+        own += [] if side_run is None else marks.probability_marks(side_run, size, None)
+        traces += [trace | {"xaxis": name} for trace in own]
         title = f"n under the<br>{letter}-policy, {letter} = {side.queue.threshold:,}"
-        x_axes.append(_level_axis(size, title) | {"domain": domain})
+        x_axes.append(level_axis(0, size - 1, title) | {"domain": domain})
         columns |= {f"{letter.lower()}_policy_{key}": getattr(side, key) for key in ("p_off", "p_starting", "p_on")}
         if side_run is not None:
             simulated = tables.simulated(side_run.columns(), size, only=("pi",))
             columns |= {f"{letter.lower()}_policy_{key}": column for key, column in simulated.items()}
-    layout = style.axes(x_axes[0], _share_axis(solution.pi, run, image_run)) | {
+    layout = style.axes(x_axes[0], share_axis("Share of the time", solution.pi, run, image_run)) | {
         "xaxis2": style.AXIS | x_axes[1],
         "barmode": "stack",
     }
-    parameters = labels.describe(solution.queue, unit, *_effort(run))
-    return Chart(go.Figure(traces, layout), "The N-policy and the F-policy are mirror images", parameters, columns)
+    figure, title = _on_bars(go.Figure(marks.once(traces), layout)), "The N-policy and the F-policy are mirror images"
+    return Chart(figure, title, describe(solution.queue, run, unit), columns)
 
 
-def _effort(run: Run | None) -> list[str]:
-    return [] if run is None else [f"{run.customers:,} customers, seed {run.seed}"]
-
-
-def _share_axis(pi: Floats, *runs: Run | None) -> Spec:
-    """Room for the solution and the reliable intervals. A run that is far too short must not flatten them."""
-    ends = [10**log10 for run in runs for log10 in estimates.trusted_log10(run, pi.size)]
-    top = float(np.concatenate([pi, *ends]).max()) or 1.0
-    return style.titled(_SHARE, range=[0, 1.08 * top], exponentformat="power")
-
-
-def _level_axis(size: int, title: str) -> Spec:
-    pad = 0.6 + 0.01 * size
-    return style.titled(title, range=[-pad, size - 1 + pad], tickformat=",d", showgrid=False) | (
-        {"dtick": 1} if size <= 8 else {}
-    )
-
-
-def _marks(run: Run | None, size: int, axis: LogAxis) -> list[Spec]:
-    """Without the counts, which are of admissions and not of time. On bars, only trusted marks have intervals."""
-    marks = [] if run is None else estimates.probability_marks(run, size, axis)
-    for mark in marks:
-        mark["text"] = [text.partition(", seen")[0] for text in mark["text"]]
-        if axis is _PLAIN and mark["marker"]["symbol"].endswith("open"):
-            del mark["error_y"]  # and a ring that is filled shows on a bar too
-            mark["marker"] |= {"symbol": "circle", "color": "white", "line": {"color": style.SIMULATION, "width": 1.5}}
-        elif axis is _PLAIN and size <= _MOST_BARS:
-            mark["marker"] |= {"line": {"color": "white", "width": 1}}
-    return marks
+def _on_bars(figure: Any) -> Any:
+    """Marks that show on solid bars: a ring that is filled, and a dot with a rim."""
+    for mark in figure.select_traces({"mode": "markers"}):
+        if mark.marker.symbol.endswith("open"):
+            mark.marker.update(symbol="circle", color="white", line={"color": style.SIMULATION, "width": 1.5})
+        else:
+            mark.marker.line = {"color": "white", "width": 1}
+    return figure
 
 
 def _bars(shares: Floats, name: str, colour: str, pattern: str = "") -> Spec:
@@ -138,7 +114,7 @@ def _by_state(solution: PolicySolution, names: tuple[str, ...] | None = None) ->
     ]
 
 
-def _by_servers(solution: JoiningSolution) -> list[Spec]:
+def _by_servers(solution: ServersSolution) -> list[Spec]:
     servers, pi = solution.queue.servers, solution.pi
     working = np.searchsorted(solution.queue.thresholds, np.arange(pi.size), side="right")
     colours = [style.NEUTRAL, *sample_colorscale(_BLUES, np.linspace(0, 1, servers).tolist())]
@@ -150,14 +126,11 @@ def _by_servers(solution: JoiningSolution) -> list[Spec]:
     ]
 
 
-def _curves(solution: PolicySolution | JoiningSolution, axis: LogAxis) -> list[Spec]:
-    traces = [axis.curve(solution.log10_pi, name="Exact solution", line=style.EXACT)]
-    if isinstance(solution, PolicySolution):
-        names = labels.state_names(solution.queue)
-        for mode, log10 in _states(solution).items():
-            possible = np.isfinite(log10)
-            curve = axis.curve(np.where(possible, log10, np.nan), name=names[mode], line=labels.STATE_LINES[mode])
-            traces.append(curve | ({"mode": "markers"} if possible.sum() == 1 else {}))
-    if solution.log10_tail is not None:
-        traces.append(axis.curve(solution.log10_tail, name="Geometric tail", line=style.TAIL))
-    return traces
+def _curves(solution: PolicySolution | ServersSolution) -> list[tuple[Floats, Spec]]:
+    if not isinstance(solution, PolicySolution):
+        return []
+    names, curves = labels.state_names(solution.queue), []
+    for mode, log10 in _states(solution).items():
+        possible, look = np.isfinite(log10), {"name": names[mode], "line": labels.STATE_LINES[mode]}
+        curves.append((np.where(possible, log10, np.nan), look | ({"mode": "markers"} if possible.sum() == 1 else {})))
+    return curves

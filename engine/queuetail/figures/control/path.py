@@ -4,13 +4,14 @@ import numpy as np
 import plotly.graph_objects as go
 
 from queuetail import units
-from queuetail.figures import style
-from queuetail.figures.chart import Chart
 from queuetail.figures.control import labels
-from queuetail.figures.style import Spec
+from queuetail.figures.drawing import style
+from queuetail.figures.drawing.captions import describe
+from queuetail.figures.drawing.chart import Chart
+from queuetail.figures.drawing.style import Spec
 from queuetail.simulation.policies.sample import SamplePath
 
-_OPACITIES = (0.35, 0.3, 0.14)
+_OPACITIES = (0.35, 0.3, 0.25)
 
 
 def path(sample: SamplePath, unit: str = "") -> Chart:
@@ -42,7 +43,7 @@ def path(sample: SamplePath, unit: str = "") -> Chart:
     x_axis = style.titled(units.time_label("Time", unit), range=[0, end], showgrid=False, exponentformat="power")
     y_axis = style.titled(labels.LEVEL, range=[low, high], tickformat=",d") | ({"dtick": 1} if highest < 10 else {})
     title = f"A sample path under the {labels.letter(policy)}-policy"
-    parameters = labels.describe(policy, unit, f"seed {sample.seed}")
+    parameters = describe(policy, None, unit, f"seed {sample.seed}")
     return Chart(go.Figure(traces, style.axes(x_axis, y_axis)), title, parameters, sample.columns())
 
 
@@ -55,7 +56,8 @@ def _shading(sample: SamplePath, mode: int, name: str, low: float, high: float) 
         "x": np.column_stack([starts, starts, ends, ends, np.full(starts.size, np.nan)]).ravel(),
         "y": np.tile([low, high, high, low, np.nan], starts.size),
         "name": name,
-        "mode": "none",
+        "mode": "lines",
+        "line": {"width": 0.5, "color": f"rgb({labels.STATE_COLOURS[mode]})"},  # so that its swatch shows on any ground
         "fill": "toself",
         "fillcolor": colour,
         "fillpattern": {"shape": labels.STATE_PATTERNS[mode], "fillmode": "overlay", "fgcolor": colour, "size": 7},

@@ -8,10 +8,10 @@ import numpy as np
 import queuetail as qt
 from queuetail import thesis
 from queuetail.compiled import Floats
-from queuetail.figures import style
+from queuetail.figures.drawing import style
 from queuetail.figures.lecture import step
 from queuetail.figures.lecture.step import PI, SEED, Dial, Frame, Step, line, marks, short
-from queuetail.simulation.streams import Stream
+from queuetail.simulation.line.count_stream import Stream
 
 
 def arrivals() -> Step:
@@ -30,9 +30,9 @@ def arrivals() -> Step:
 
     def frame(share: int, wait: int) -> Frame:
         rate, rest = sum(rates) * shares[share], still_to_come(share, wait)
-        says = f"The mean gap is {1 / rate:.2f} min. The mean wait still to come is {rest.mean():.2f} min."
+        says, answer = f"The mean gap is {1 / rate:.2f} min.", f" The mean wait still to come is {rest.mean():.2f} min."
         curves = {4: {"y": short(np.exp(-rate * t))}, 5: {"y": short([(rest > time).mean() for time in at])}}
-        return Frame(says, {3: row(merged[coins < shares[share]], 0), **curves})
+        return Frame(says, {3: row(merged[coins < shares[share]], 0), **curves}, once_revealed=answer)
 
     def ticks(name: str, color: str, **more: Any) -> style.Spec:
         marker = {"symbol": "line-ns-open", "size": 20, "color": color, "line": {"width": 3}}
@@ -53,6 +53,7 @@ def arrivals() -> Step:
     ]
     return Step(
         "Random arrivals",
+        f"Two Poisson streams, of {rates[0]:g} and {rates[1]:g} a minute; no queue yet",
         (
             "In a Poisson process an arrival is as likely at one moment as at any other.",
             "Merge two of them, or keep each arrival by the toss of a coin, and the result is Poisson again.",
@@ -126,6 +127,7 @@ def animation() -> Step:
     solution = qt.solve(queue)
     return Step(
         "A queue",
+        step.named(queue),
         (
             f"Customers come at random, {queue.arrival_rate:g} a minute, to two servers that each take about a minute.",
             "N(t), the number in the system, steps up at every arrival and down at every departure.",
@@ -170,6 +172,7 @@ def histogram() -> Step:
     bars = {"type": "bar", "name": "Simulation", "x": j, "marker": {"color": style.SIMULATION, "opacity": 0.6}}
     return Step(
         "The histogram settles",
+        step.named(queue),
         (
             "Count how many customers each departure leaves behind.",
             f"As the count goes on, the histogram settles onto {PI}, the long-run probability of j in the system.",

@@ -59,6 +59,7 @@ function drawDial(parent, dial, move) {
 function showDeck(parent, steps, Plotly, first) {
   const deck = make(parent, "div", { className: "qt-deck" });
   const title = make(deck, "h1");
+  const model = make(deck, "p", { className: "qt-model" });
   const plot = make(deck, "div", { className: "qt-picture", role: "figure" });
   const says = make(deck, "p", { className: "qt-says" });
   const controls = make(deck, "div", { className: "qt-controls" });
@@ -84,7 +85,7 @@ function showDeck(parent, steps, Plotly, first) {
     const { data, layout } = figureOf(step, frame(), Math.max(12, Math.min(plot.offsetWidth / 38, plot.offsetHeight / 22)));
     Object.assign(layout, { width: plot.offsetWidth, height: plot.offsetHeight });
     layout.font.family = getComputedStyle(deck).fontFamily;
-    says.innerHTML = frame().says;
+    says.innerHTML = said();
     showers.forEach((show, i) => show(Math.floor(positions[i])));
     Plotly.react(plot, data, layout, { staticPlot: true });
   }
@@ -122,12 +123,15 @@ function showDeck(parent, steps, Plotly, first) {
     speeds.onchange = () => (speed = Number(speeds.value));
   }
 
+  const said = () => frame().says + (revealer.ariaExpanded === "true" ? frame().once_revealed : "");
+
   function reveal() {
     const shown = revealer.ariaExpanded !== "true";
     Object.assign(revealer, { ariaExpanded: shown, textContent: shown ? "Hide" : "Reveal" });
     answer.innerHTML = shown ? step.answer : "";
     if (shown) step.dials.forEach((dial, i) => dial.revealed === null || move(i, dial.revealed));
     if (shown) answer.scrollIntoView({ block: "nearest" });
+    redraw();
   }
 
   function go(to) {
@@ -135,6 +139,7 @@ function showDeck(parent, steps, Plotly, first) {
     [index, step, playing, player] = [to, steps[to], false, null];
     positions = step.dials.map((dial) => dial.start);
     title.textContent = plot.ariaLabel = `${index + 1}. ${step.title}`;
+    model.textContent = step.model;
     controls.replaceChildren();
     showers = step.dials.map((dial, i) => drawDial(controls, dial, (position) => move(i, position)));
     if (step.dials[0].per_second) drawPlayer(step.dials[0]);
@@ -157,9 +162,9 @@ function showDeck(parent, steps, Plotly, first) {
       const href = `data:text/csv;charset=utf-8,${encodeURIComponent(toCsv(figure))}`;
       return Object.assign(document.createElement("a"), { href, download: `${filename}.csv` }).click();
     }
-    const heading = { text: step.title, subtitle: { text: frame().says }, x: 0.03, y: 0.95, yanchor: "top" };
+    const heading = { text: step.title, subtitle: { text: `${step.model}<br>${said()}` }, x: 0.03, y: 0.95, yanchor: "top" };
     Object.assign(figure.layout, { title: heading, paper_bgcolor: "white", plot_bgcolor: "white" });
-    figure.layout.margin.t = 160;
+    figure.layout.margin.t = 190;
     Plotly.downloadImage(figure, { format, filename, width: 1280, height: 720, scale: format === "png" ? 2 : 1 });
   }
 

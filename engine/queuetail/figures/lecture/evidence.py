@@ -6,7 +6,7 @@ from scipy import special
 import queuetail as qt
 from queuetail import thesis
 from queuetail.compiled import Bools, Floats
-from queuetail.figures import style
+from queuetail.figures.drawing import style
 from queuetail.figures.lecture import step
 from queuetail.figures.lecture.step import MISSED, PI, SEED, Dial, Frame, Step, line, marks, power, short
 
@@ -41,6 +41,7 @@ def intervals() -> Step:
     ]
     return Step(
         "What 95% means",
+        step.named(queue),
         (
             f"A hundred simulations of {customers:,} customers each give an interval for the same probability.",
             "95% is a promise about the method: about 95 of them should cover the truth.",
@@ -81,6 +82,7 @@ def tilting() -> Step:
 
     return Step(
         "Simulation runs out",
+        step.named(queue),
         (
             "A simulation sees only what happens, so ten times the customers buy just a few more levels.",
             "Tilting simulates a queue that tends to grow, and weights each path by how much rarer it really is.",
@@ -107,19 +109,34 @@ def more_servers() -> Step:
     dials = [
         Dial("Servers", f"The load stays at {case.load:g}.", [str(servers) for servers in counts], 0, 0),
         Dial("Simulation", "By tilting, with 95% intervals.", ("Hidden", "Shown"), 0, 1, buttons=True),
+        Dial(
+            "Draw",
+            "The ratio of neighbours, or each probability over the true one.",
+            ("Ratio", "Error"),
+            0,
+            1,
+            buttons=True,
+        ),
     ]
 
-    def frame(servers: int, shown: int) -> Frame:
+    ratio_axis = style.titled("π<sub>j+1</sub> / π<sub>j</sub>", range=[0.33, 0.47])
+
+    def frame(servers: int, shown: int, error: int) -> Frame:
         (exact, peng), run = pairs[servers], runs[servers]
-        bars = {"array": short(run.ratio_high - run.ratio), "arrayminus": short(run.ratio - run.ratio_low), "width": 0}
-        points = {"y": short(np.where(run.ratio_reliable, run.ratio, np.nan)), "visible": bool(shown)}
-        points["error_y"] = bars | {"color": style.SIMULATION}
+        name, truth = ("pi", exact.pi) if error else ("ratio", 1.0)
+        own, formula, value = (getattr(result, name) / truth for result in (exact, peng, run))
+        low, high = (getattr(run, f"{name}_{end}") / truth for end in ("low", "high"))
+        bars = {"array": short(high - value), "arrayminus": short(value - low), "width": 0, "color": style.SIMULATION}
+        points = {"y": short(np.where(run.ratio_reliable, value, np.nan)), "visible": bool(shown), "error_y": bars}
+        label = {"y": short(formula[-1:]), "text": [f"{formula[-1]:.2g} times "], "visible": bool(error)}
         says = f"The ratio settles at {exact.decay_ratio:.4f}. Peng's formula says {peng.decay_ratio:.4f}."
-        return Frame(says, {0: {"y": short(exact.ratio)}, 1: {"y": short(peng.ratio)}, 2: points})
+        axis = style.titled(f"{PI} ÷ the true one", range=[0, 1.2 * formula[-1]]) if error else ratio_axis
+        return Frame(says, {0: {"y": short(own)}, 1: {"y": short(formula)}, 2: points, 3: label}, {"yaxis": axis})
 
     j, (exact, peng) = list(range(max_j + 1)), pairs[0]
     return Step(
         "More servers",
+        f"M/G/s: {step.law_in_words(case.service)}, load {case.load:g}",
         (
             "It is plausible that s busy servers act as one, whose service is the time to the next departure.",
             "That is Peng's formula; but a long queue favours slow services, and the true ratio settles lower.",
@@ -132,8 +149,10 @@ def more_servers() -> Step:
             line("Exact solution", style.EXACT, x=j),
             line("Peng's formula", style.PENG_CURVE["line"], x=j),
             marks("Simulation", x=j),
+            marks("Peng's error", 14, style.PENG_CURVE["line"]["color"], x=j[-1:], showlegend=False)
+            | {"mode": "markers+text", "textposition": "top left"},
         ],
-        step.over_j(max_j, style.titled("π<sub>j+1</sub> / π<sub>j</sub>", range=[0.33, 0.47])),
+        step.over_j(max_j, ratio_axis),
         dials,
         step.frames(dials, frame),
     )

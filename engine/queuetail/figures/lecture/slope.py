@@ -3,10 +3,10 @@
 import numpy as np
 
 import queuetail as qt
-from queuetail.figures import style
+from queuetail.figures.drawing import style
 from queuetail.figures.lecture import step
 from queuetail.figures.lecture.step import PI, Dial, Frame, Step, line, marks, power, short
-from queuetail.theory.generating import generating_function
+from queuetail.theory.tail.generating_function import generating_function
 
 _LOAD_HELP = "The arrival rate × the mean service time."
 
@@ -30,6 +30,7 @@ def origin_of_c() -> Step:
     }
     return Step(
         "Where c comes from",
+        f"M/G/1: {step.law_in_words(queues[0].service)}, at any load",
         (
             f"Let A be the number of arrivals during one service, and try {PI} = x<sup>−j</sup> far out.",
             "The queue's balance then asks for x = E[x<sup>A</sup>], which holds at 1, and once more at c.",
@@ -74,6 +75,7 @@ def load_and_variability() -> Step:
     j, first, last = list(range(max_j + 1)), solutions[before][exponential], solutions[after][exponential]
     return Step(
         "Load and variability",
+        "M/G/1: gamma service of mean 1, at any load and variability",
         (
             "Two things flatten the line: a load near 1, and service times that vary.",
             "The mean service time stays at 1 here, whatever its variability.",
@@ -110,6 +112,7 @@ def heavy_tails() -> Step:
     gamma, lognormal, pareto = (each.pi[max_j] for each in solutions[start])
     return Step(
         "Heavy tails",
+        f"M/G/1: three service laws of mean 1, load {solutions[0][0].load:g}",
         (
             "Lognormal and Pareto service times can be enormous, so often that E[x<sup>A</sup>] is infinite above 1.",
             "Then there is no c, and a long queue comes from one long service.",

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from queuetail.compiled import Floats
-from queuetail.figures import style
-from queuetail.figures.style import Spec
+from queuetail.figures.drawing import style
+from queuetail.figures.drawing.style import Spec
+from queuetail.laws import Law
+from queuetail.models import Queue
 
 SEED = 1
 PI = "π<sub>j</sub>"
@@ -35,11 +37,13 @@ class Frame:
     says: str
     data: dict[int, Spec]
     layout: Spec | None = None
+    once_revealed: str = ""  # the rest of what it says, which would give the answer away
 
 
 @dataclass(frozen=True)
 class Step:
     title: str
+    model: str  # the queue that the step is about
     sentences: tuple[str, str]
     attempt: str  # something to try
     question: str
@@ -53,6 +57,14 @@ class Step:
 def frames(dials: Sequence[Dial], frame: Callable[..., Frame]) -> list[Frame]:
     """`frame` takes the position of each dial."""
     return [frame(*positions) for positions in itertools.product(*(range(len(dial.positions)) for dial in dials))]
+
+
+def named(queue: Queue) -> str:
+    return f"M/G/{queue.servers}: {law_in_words(queue.service)}, λ = {queue.arrival_rate:g}, load {queue.load:g}"
+
+
+def law_in_words(law: Law) -> str:
+    return f"{law.name} service of mean {law.mean:.3g} and variability {law.scv:.3g}"
 
 
 def line(name: str, look: Spec, **more: object) -> Spec:

@@ -10,9 +10,9 @@ from queuetail.compiled import Floats
 from queuetail.errors import QueueError
 from queuetail.laws.base import Law
 from queuetail.laws.distribution import Transform, transform_from_mgf
-from queuetail.laws.numerics.poisson import log_lower_gamma, log_poisson_mixture
-from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.laws.parameters import NON_NEGATIVE, POSITIVE, PROBABILITY, Probabilities, Scalar, Unit, Vector
+from queuetail.numerics.logarithms import log_sum
+from queuetail.numerics.poisson import log_lower_gamma, log_poisson_mixture
 
 
 class _Atomic(Law):

@@ -10,8 +10,8 @@ from queuetail.compiled import Floats
 from queuetail.errors import QueueError
 from queuetail.laws.base import Law
 from queuetail.laws.distribution import Transform, transform_from_mgf
-from queuetail.laws.numerics.poisson import log_upper_gamma
 from queuetail.laws.parameters import POSITIVE, Count, Domain, Scalar, Unit
+from queuetail.numerics.poisson import log_terms, log_upper_gamma
 
 _SHAPES = Domain(1e-6, 1e9)
 
@@ -55,6 +55,10 @@ class _GammaShaped(Law):
         draws = rng.standard_exponential(size) if shape == 1 else rng.standard_gamma(shape, size)
         draws *= 1 / rate
         return draws
+
+    def _log_density(self, t: Floats) -> Floats:
+        shape, rate = self._shape_and_rate
+        return log_terms(shape, rate * t) + math.log(shape) - np.log(t)
 
     def _log_survival(self, t: Floats) -> Floats:
         shape, rate = self._shape_and_rate

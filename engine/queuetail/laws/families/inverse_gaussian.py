@@ -8,8 +8,8 @@ from queuetail.compiled import Bools, Floats
 from queuetail.errors import QueueError
 from queuetail.laws.base import Law
 from queuetail.laws.distribution import Transform, transform_from_mgf
-from queuetail.laws.numerics.normal import LOWEST_Z, log_tail_gap
 from queuetail.laws.parameters import POSITIVE, Scalar, Unit
+from queuetail.numerics.normal import LOWEST_Z, log_tail_gap
 
 _LEAST_SCV, _MOST_SCV = 1e-9, 1e6
 
@@ -46,6 +46,10 @@ class InverseGaussian(Law):
         z = (x - 1) / root
         needed = z >= LOWEST_Z
         return log_tail_gap(order, z[needed], 2 / root[needed]), needed
+
+    def _log_density(self, t: Floats) -> Floats:
+        x = t / self.mean
+        return np.asarray(-((x - 1) * (1 - 1 / x) / self.scv + np.log(math.tau * self.scv * x)) / 2 - np.log(t))
 
     def _log_survival(self, t: Floats) -> Floats:
         gap, needed = self._log_gap(0, t / self.mean)

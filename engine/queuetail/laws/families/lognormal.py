@@ -7,8 +7,8 @@ from scipy import special
 
 from queuetail.compiled import Floats
 from queuetail.laws.base import Law
-from queuetail.laws.numerics.normal import LOWEST_Z, log_tail_gap
 from queuetail.laws.parameters import Domain, Scalar, Unit
+from queuetail.numerics.normal import LOWEST_Z, log_tail_gap
 
 
 class Lognormal(Law):
@@ -36,6 +36,9 @@ class Lognormal(Law):
 
     def _standard(self, t: Floats) -> Floats:
         return np.log(t / math.exp(self.mu)) / self.sigma
+
+    def _log_density(self, t: Floats) -> Floats:
+        return np.asarray(-(self._standard(t) ** 2) / 2 - np.log(t) - math.log(self.sigma * math.sqrt(math.tau)))
 
     def _log_survival(self, t: Floats) -> Floats:
         return special.log_ndtr(-self._standard(t))

@@ -40,6 +40,9 @@ class Pareto(Law):
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         return self.minimum * np.exp(rng.standard_exponential(size) / self.shape)
 
+    def _log_density(self, t: Floats) -> Floats:
+        return np.where(t >= self.minimum, math.log(self.shape) - np.log(t) + self._log_survival(t), -np.inf)
+
     def _log_survival(self, t: Floats) -> Floats:
         return -self.shape * np.log(np.maximum(t / self.minimum, 1))
 

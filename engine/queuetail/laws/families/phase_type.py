@@ -10,9 +10,9 @@ from queuetail.compiled import Floats, kernel
 from queuetail.errors import QueueError
 from queuetail.laws.base import Law
 from queuetail.laws.distribution import Transform
-from queuetail.laws.numerics import absorbing
 from queuetail.laws.parameters import POSITIVE, PROBABILITY, SIGNED, Matrix, Probabilities, Unit, Vector
 from queuetail.limits import MAX_PHASES
+from queuetail.numerics import absorbing
 
 _WIDEST_RATES = 1e12
 _MOST_MOVES = 10_000  # each costs the simulator a draw, and the solvers a rounding
@@ -70,14 +70,17 @@ class _Phased(Law):
             return Transform(math.inf, math.inf)
         return Transform(math.log(value), math.log(slope))
 
+    def _log_density(self, t: Floats) -> Floats:
+        return self._log_tail(self._form[0], t, absorbing.exit_rates(self._form[1]))
+
     def _log_survival(self, t: Floats) -> Floats:
-        return self._log_tail(self._form[0], t)
+        return self._log_tail(self._form[0], t, np.ones(self.phases))
 
     def _log_excess_survival(self, t: Floats) -> Floats:
-        return self._log_tail(self._form[0] @ self._sojourns / self.mean, t)
+        return self._log_tail(self._form[0] @ self._sojourns / self.mean, t, np.ones(self.phases))
 
-    def _log_tail(self, start: Floats, t: Floats) -> Floats:
-        return absorbing.log_exponential_form(start, self._form[1], t)
+    def _log_tail(self, start: Floats, t: Floats, end: Floats) -> Floats:
+        return absorbing.log_exponential_form(start, self._form[1], t, end)
 
     @property
     def phases(self) -> int:
@@ -114,8 +117,8 @@ class Hyperexponential(_Phased):
         branch = np.searchsorted(np.cumsum(alpha)[:-1], rng.random(size), side="right")
         return rng.standard_exponential(size) * (-1 / np.diag(T))[branch]
 
-    def _log_tail(self, start: Floats, t: Floats) -> Floats:
-        return np.asarray(np.logaddexp.reduce(np.log(start)[:, None] + np.diag(self._form[1])[:, None] * t))
+    def _log_tail(self, start: Floats, t: Floats, end: Floats) -> Floats:
+        return np.asarray(np.logaddexp.reduce(np.log(start * end)[:, None] + np.diag(self._form[1])[:, None] * t))
 
     def _validate(self) -> None:
         if len(self.probs) != len(self.rates):

@@ -38,6 +38,9 @@ class Uniform(Law):
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         return rng.uniform(self.low, self.high, size)
 
+    def _log_density(self, t: Floats) -> Floats:
+        return np.where((t >= self.low) & (t <= self.high), -math.log(self.high - self.low), -np.inf)
+
     def _log_survival(self, t: Floats) -> Floats:
         return np.log(np.clip((self.high - t) / (self.high - self.low), 0, 1))
 

@@ -8,8 +8,8 @@ from scipy import special
 from queuetail.compiled import Floats
 from queuetail.laws.base import Law
 from queuetail.laws.distribution import Transform, transform_from_mgf
-from queuetail.laws.numerics.poisson import log_upper_gamma
 from queuetail.laws.parameters import POSITIVE, Domain, Scalar, Unit
+from queuetail.numerics.poisson import log_upper_gamma
 
 _SHAPES = Domain(0.05, 1e4)
 _ALONG_THE_FALL = np.array([1e-16, 1e-10, 1e-6, 1e-4, 3e-3, 0.03, 0.2, 1, 3, 8, 20, 50])
@@ -62,6 +62,10 @@ class Weibull(Law):
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         return self.scale * rng.standard_exponential(size) ** (1 / self.shape)
+
+    def _log_density(self, t: Floats) -> Floats:
+        log_hazard = self.shape * np.log(t / self.scale)
+        return np.asarray(math.log(self.shape) - np.log(t) + log_hazard - np.exp(log_hazard))
 
     def _log_survival(self, t: Floats) -> Floats:
         return -((t / self.scale) ** self.shape)

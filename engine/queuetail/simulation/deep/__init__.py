@@ -1,6 +1,6 @@
-"""The deep tail of M/G/s by importance sampling: probabilities of 1e-100 from a second of simulation.
+"""The deep tail of G/G/s by importance sampling: probabilities of 1e-100 from a second of simulation.
 
-Under the tilt θ = λ(c − 1)/s, services are drawn from e^(θt) dG(t)/c and customers arrive at the rate λc, so the queue
+Under the tilt θ, services are drawn from e^(θt) dG(t)/c and gaps from c·e^(−sθx) dF(x), so the queue
 grows instead of shrinking. Each arrival is counted with the likelihood ratio of all that has happened by then, which is
 close to c^(−j) whenever it finds j. The tilt is all that comes from the theory, and a wrong one costs only precision.
 """
@@ -13,13 +13,14 @@ import numpy as np
 from queuetail import numerals
 from queuetail.compiled import Floats
 from queuetail.errors import QueueError
+from queuetail.laws import decay
 from queuetail.models import Queue, check_max_j, check_model
+from queuetail.results.run import Progress
 from queuetail.simulation.deep import walks
 from queuetail.simulation.deep.design import LEAST_EFFORT, MOST_EFFORT, Design
 from queuetail.simulation.deep.run import TailRun
-from queuetail.simulation.streams import check_seed, generators
-from queuetail.simulation.threads import Progress, check_workers, run_batches
-from queuetail.theory import decay
+from queuetail.simulation.running.draws import check_seed, generators
+from queuetail.simulation.running.threads import check_workers, run_batches
 
 _PAUSE = 300_000  # customers between two looks at whether the run is cancelled
 _OVERRUN = 5  # a stream gives up its branches after this many times its planned work
@@ -57,21 +58,21 @@ def simulate_tail(
 def why_no_tilt(queue: Queue) -> str | None:
     """Why `simulate_tail` would refuse this model, or None if it would not."""
     check_model(queue)
-    if not isinstance(queue, Queue) or not queue.is_plain:
+    if not isinstance(queue, Queue) or not queue.is_open:
         return (
-            "Tilting does not apply: it is worked out for the plain M/G/s queue alone, with Poisson arrivals, "
-            "unlimited room and customers, and all services alike. Use the plain simulation."
+            "Tilting does not apply: it is worked out for the plain G/G/s queue alone, with unlimited room and "
+            "customers, nobody who gives up, and all services alike. Use the plain simulation."
         )
-    if decay.find_root(queue.service, queue.load) is None:
+    if decay.find_root(queue.service, queue.load, queue.interarrival) is None:
         return (
             "Tilting does not apply: it draws services from e^(θt) dG(t)/c, and so needs a c. "
-            f"{decay.why_no_root(queue.service)} Use the plain simulation."
+            f"{decay.why_no_root(queue.service, queue.interarrival)} Use the plain simulation."
         )
     return None
 
 
 def _best_tilt(queue: Queue) -> float:
-    root = decay.find_root(queue.service, queue.load)
+    root = decay.find_root(queue.service, queue.load, queue.interarrival)
     assert root is not None
     return min(queue.service.theta(root.stretch), _steepest_tilt(queue))
 
@@ -117,7 +118,7 @@ class _Stream:
         settings, tally = design.settings.copy(), np.zeros_like(design.mix)
         if self.done < design.plan.warm_up:
             settings[[walks.CLIMBS, walks.LAUNCHES]] = 0
-        fixed = self._rng, design.pieces.table, design.pieces.guides, settings, design.levels
+        fixed = self._rng, design.pieces.table, design.pieces.guides, design.gaps, settings, design.levels
         while self.done < goal and not stop.is_set():
             wanted, pause = goal - self.done, self.work + _PAUSE
             self.done += walks.explore(*fixed, self._heaps, self._stack, self._state, tally, wanted, pause)

@@ -14,10 +14,12 @@ import numpy as np
 from scipy import special
 
 from queuetail.compiled import Floats
+from queuetail.laws.laplace import log_laplace
 from queuetail.models import Queue
 from queuetail.simulation.deep import walks
 from queuetail.simulation.deep.pieces import Pieces
-from queuetail.simulation.streams import Plan, memory, needed_customers
+from queuetail.simulation.line.relaxation import memory
+from queuetail.simulation.running.plan import Plan, needed_customers
 
 LEAST_EFFORT, MOST_EFFORT = 0.001, 10_000
 _CUSTOMERS = 27_000_000  # at an effort of 1
@@ -34,14 +36,20 @@ class Design:
     def __init__(self, queue: Queue, max_j: int, theta: float, effort: float) -> None:
         s, offered, top = queue.servers, queue.offered_load, max_j + 1
         self._queue, self._log_c = queue, math.log1p(theta / queue.load)
+        if not queue.is_poisson:
+            self._log_c = -log_laplace(queue.gaps, theta / queue.load / queue.gaps.mean)
         # An error in the law's table is multiplied by this in each π_j. Coarser tables are faster: they fit the cache.
         sensitivity = 2 * np.arange(top + 1) + 1 / (1 - queue.load)
         error = min(max(4e-4 / sensitivity[-1] / math.sqrt(effort), 2e-8), 1e-6)
         self.pieces, self.drift = Pieces.of(queue.service, theta, error), error * sensitivity
+        self.gaps: walks.Gaps = np.empty((0, 0, 0)), np.empty((0, 0), np.int32)
+        if not queue.is_poisson:
+            pieces = Pieces.of(queue.gaps, -theta / queue.load, error)
+            self.gaps, self.drift = (pieces.table, pieces.guides), 2 * self.drift
         self.customers = math.ceil(
-            effort * _CUSTOMERS * math.sqrt(min(max(max_j / 2_000, s / 100, 1), 25))
+            effort * _CUSTOMERS / (1 if queue.is_poisson else 2) * math.sqrt(min(max(max_j / 2_000, s / 100, 1), 25))
         )  # branches included
-        needed = needed_customers(queue)
+        needed = needed_customers(memory(queue))
         self._plain = math.ceil(min(max(1.2 * needed, self.customers / 6), 0.75 * self.customers))
         self.plan = Plan.for_memory(self._plain, memory(queue), s)
         # Without a sound plain run the branches are worth nothing, and near ρ = 1 they would never end.
@@ -130,9 +138,9 @@ class Design:
         return costs, budget / costs * kept * self._escaping * np.exp(-spread)
 
     def _climb_rates(self) -> Floats:
-        """At light loads no number of copies would bring another arrival in time, so a climb's are hurried."""
+        """At light loads no number of copies would bring another arrival in time, so Poisson ones are hurried."""
         queue = self._queue
-        busy = np.minimum(np.arange(len(self.levels)) + 1, queue.servers)
+        busy = np.minimum(np.arange(len(self.levels)) + 1, queue.servers) * queue.is_poisson
         return np.asarray(np.maximum(_HURRY * busy / max(queue.service.scv, 1), queue.offered_load))
 
     def _climbs(self, guess: Floats) -> tuple[int, Floats, Floats]:

@@ -20,7 +20,7 @@ from scipy import special
 
 from queuetail.compiled import Floats
 from queuetail.laws import Law
-from queuetail.laws.numerics.quadrature import log_sum
+from queuetail.numerics.logarithms import log_sum
 from queuetail.simulation.deep import walks
 
 _NOISE_OVER_ERROR = 50  # what a piece may add to the variance of a finished service's log weight, over its error
@@ -34,7 +34,7 @@ _LONGEST = 2.0**60
 class Pieces:
     table: Floats  # [measure, piece, column], as `walks` names them
     guides: NDArray[np.int32]  # for each cell of a hazard or an age, the first piece to try
-    log_mgf: float  # log M(θ), which is log c for the best tilt
+    log_mgf: float  # for a θ above 0: log M(θ), which is log c for the best tilt
     log_entry: float  # log of the mean of e^−φ over the ages that the plain queue shows
     log_weight: float  # log of the mean of e^φ over the ages that the tilted queue shows
     entry_spread: float  # log E[x²]/E[x]² of the first: each busy server adds it to the log of the weights' spread
@@ -42,7 +42,7 @@ class Pieces:
 
     @classmethod
     def of(cls, law: Law, theta: float, error: float) -> "Pieces":
-        """`theta` is per mean service."""
+        """`theta` is per mean of the law. For gaps it is below 0."""
         allowed = 2 * error**1.5  # for each piece; about 1/√error pieces then add up to less than `error`
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             knots, hazard = _atoms(law) if law.atoms else _refined(law, theta, allowed)
@@ -70,7 +70,7 @@ class Pieces:
 
         entry, weight = moment(hazard, -1), moment(tilted, 1)
         spreads = moment(hazard, -2) - 2 * entry, moment(tilted, 2) - 2 * weight
-        log_mgf = float(np.logaddexp(0, np.log(theta) + log_sum(_log_areas(knots, theta * knots - hazard))))
+        log_mgf = float(np.logaddexp(0, np.log(abs(theta)) + log_sum(_log_areas(knots, theta * knots - hazard))))
         return cls(table, np.array(guides, np.int32), log_mgf, entry, weight, *spreads)
 
     def first_spreads(self, rate: float, count: int) -> Floats:
@@ -122,7 +122,7 @@ def _refined(law: Law, theta: float, allowed: float) -> tuple[Floats, Floats]:
 def _first_knots(law: Law, theta: float) -> Floats:
     """Edges of the guide's cells, so that a look-up seldom has to search, as far out as the tilted law reaches."""
     knots = np.unique(np.concatenate([walks.cell_starts()[:: walks.CELLS_AN_OCTAVE // 4], law.kinks / law.mean]))
-    knots = knots[(knots > 0) & (knots < _LONGEST)]
+    knots, theta = knots[(knots > 0) & (knots < _LONGEST)], max(theta, 0)
     mass = law.log_survival(knots * law.mean) + theta * knots + np.log1p(knots)
     # Far beyond the end, θt and log Ḡ(t) cancel to nothing but their rounding.
     mass -= 4 * law.rounding * theta * knots

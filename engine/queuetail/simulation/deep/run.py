@@ -2,29 +2,27 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from queuetail.compiled import Bools, Floats
+from queuetail.framed import FramedByLevel
 from queuetail.models import Queue
-from queuetail.simulation import intervals
+from queuetail.numerics.logarithms import LN10
+from queuetail.results.estimate import quotient
 from queuetail.simulation.deep import walks
 from queuetail.simulation.deep.design import MOST_EFFORT, Design
-from queuetail.simulation.streams import needed_customers, round_up
-from queuetail.tables import with_levels
+from queuetail.simulation.line.relaxation import memory
+from queuetail.simulation.running.plan import needed_customers, round_up
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-_LN10 = math.log(10)
 _WIDEST_FACTOR = 1.3
 _LARGEST_SHARE = 0.5  # of a level's variance that one batch may bring
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TailRun:
+class TailRun(FramedByLevel):
     """Estimates by importance sampling, with 95% intervals. Arrays are indexed by j; NaN where j was not reached."""
 
     queue: Queue
@@ -61,9 +59,9 @@ class TailRun:
         pi_reliable &= design.trusted[:-1]
         # Where the weights miss what matters most to a level, they miss it for its ratio too.
         ratio_reliable &= pi_reliable & design.trusted[1:]
-        if sizes.sum() < needed_customers(queue):
+        if sizes.sum() < needed_customers(memory(queue)):
             pi_reliable[:] = ratio_reliable[:] = False
-        logs = [np.minimum(log_pi + side * pi_width, 0) / _LN10 for side in (0, -1, 1)]
+        logs = [np.minimum(log_pi + side * pi_width, 0) / LN10 for side in (0, -1, 1)]
         with np.errstate(over="ignore"):
             ratios = [np.exp(log_ratio + side * ratio_width) for side in (0, -1, 1)]
         warning = _warning(queue, effort, design, pi_reliable, finished)
@@ -81,15 +79,15 @@ class TailRun:
     @property
     def pi(self) -> Floats:
         """π_j. Below about 1e-308 a double cannot hold it and this is 0: use `log10_pi` there."""
-        return np.exp(_LN10 * self.log10_pi)
+        return np.exp(LN10 * self.log10_pi)
 
     @property
     def pi_low(self) -> Floats:
-        return np.exp(_LN10 * self.log10_pi_low)
+        return np.exp(LN10 * self.log10_pi_low)
 
     @property
     def pi_high(self) -> Floats:
-        return np.exp(_LN10 * self.log10_pi_high)
+        return np.exp(LN10 * self.log10_pi_high)
 
     def batches(self) -> Floats:
         """The tallies of each batch: a row for each, and a column for each level, on a scale of its own."""
@@ -108,12 +106,6 @@ class TailRun:
         names = ("customers", "seed", "effort", "tilt", "warning")
         return {"load": self.queue.load} | {name: getattr(self, name) for name in names}
 
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each j."""
-        import pandas as pd  # half a second, which only this needs
-
-        return pd.DataFrame(dict(with_levels(self.columns())))
-
     def __repr__(self) -> str:
         return (
             f"<TailRun of {self.queue!r}: effort={self.effort:g}, seed={self.seed}, "
@@ -124,7 +116,7 @@ class TailRun:
 def _log_quotient(above: Floats, below: Floats, error: Floats) -> tuple[Floats, Floats, Bools]:
     """The log of Σ above ÷ Σ below, the half-width of its interval, and whether that can be trusted."""
     with np.errstate(all="ignore"):
-        value, _, high, reliable = intervals.quotient(above, below)
+        value, _, high, reliable = quotient(above, below)
         value[value == 0] = np.nan
         width = np.hypot(np.log(high / value), error)
         squares = (above / above.sum(axis=0) - below / below.sum(axis=0)) ** 2
@@ -134,7 +126,7 @@ def _log_quotient(above: Floats, below: Floats, error: Floats) -> tuple[Floats, 
 
 def _warning(queue: Queue, effort: float, design: Design, reliable: Bools, finished: bool) -> str | None:
     max_j = reliable.size - 1
-    if sum(map(sum, design.plan.batches)) < (needed := needed_customers(queue)):
+    if sum(map(sum, design.plan.batches)) < (needed := needed_customers(memory(queue))):
         return "This run is too short for its load, so its intervals cannot be trusted. " + _advice(
             effort * needed / (0.6 * design.customers)
         )

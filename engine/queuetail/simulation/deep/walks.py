@@ -1,7 +1,8 @@
 """The kernels of the deep tail: a plain run, the climbs that branch off it, and the tilted runs that branch off both.
 
-All three count the level that each arrival finds. The busy servers are a heap by finishing time. A
-branch inherits only the ages of the services, and draws the rest of each anew.
+All three count the level that each arrival finds. If arrivals are not Poisson they do not see what the clock sees: the
+level is then counted at a random moment of each gap, by the gap's length. The busy servers are a heap by finishing
+time. A branch inherits only the ages of the services, and draws the rest of each anew.
 """
 
 import math
@@ -16,6 +17,7 @@ from numpy.typing import NDArray
 from queuetail.compiled import Floats, Ints, kernel
 
 Guides = NDArray[np.int32]
+Gaps = tuple[Floats, Guides]  # the gaps' table and guides, which are empty for Poisson arrivals
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 PLAIN, TILTED, AGES = range(3)  # the measures of a table of pieces, and the rows of its guides
@@ -88,9 +90,14 @@ def _phi(table: Floats, guides: Guides, heap: Floats, busy: int, now: float) -> 
     for i in range(busy):
         age = now - heap[i, START]
         if age > 0:
-            k = _find(table, guides, AGES, age)
-            total += table[TILTED, k, PHI] + (age - table[TILTED, k, KNOT]) * table[TILTED, k, SLOPE]
+            total += _phi_at(table, guides, age)
     return total
+
+
+@_part
+def _phi_at(table: Floats, guides: Guides, age: float) -> float:
+    k = _find(table, guides, AGES, age)
+    return float(table[TILTED, k, PHI] + (age - table[TILTED, k, KNOT]) * table[TILTED, k, SLOPE])
 
 
 @_part
@@ -131,24 +138,58 @@ def _redraw(rng: Generator, table: Floats, guides: Guides, measure: int, starts:
 
 
 @_part
+def _tilted_departures(
+    rng: Generator, table: Floats, guides: Guides, heap: Floats, level: int, now: float, log_weight: float, log_c: float
+) -> tuple[int, float]:
+    """Those up to `now`, or until a server falls idle. It returns the level and the weight that they leave."""
+    servers = len(heap)
+    while heap[0, FINISH] <= now and level >= servers:
+        level -= 1
+        log_weight += heap[0, GAIN] - log_c
+        service, gain = _draw(table, guides, TILTED, rng.standard_exponential())
+        _replace_first(heap, servers, heap[0, FINISH] + service, heap[0, FINISH], gain)
+    return level, log_weight
+
+
+@_part
+def _plain_departures(rng: Generator, table: Floats, guides: Guides, heap: Floats, level: int, now: float) -> int:
+    """Those up to `now`. It returns the level that they leave."""
+    servers = len(heap)
+    while level > 0 and heap[0, FINISH] <= now:
+        level -= 1
+        if level >= servers:
+            service = _draw(table, guides, PLAIN, rng.standard_exponential())[0]
+            _replace_first(heap, servers, heap[0, FINISH] + service, heap[0, FINISH], 0.0)
+        else:
+            _replace_first(heap, level, heap[level, FINISH], heap[level, START], 0.0)
+    return level
+
+
+@_part
 def _tilted_run(
-    rng: Generator, table: Floats, guides: Guides, settings: Floats, levels: Floats, heap: Floats, log_weight: float,
-    state: Ints, tally: Floats,
+    rng: Generator, table: Floats, guides: Guides, gaps: Gaps, settings: Floats, levels: Floats, heap: Floats,
+    log_weight: float, state: Ints, tally: Floats,
 ) -> None:  # fmt: skip
     """From the moment that the last server is taken until one falls idle, or the run is thinned out."""
     servers, top = len(heap), len(levels) - 1
-    gap, log_c, look = 1 / settings[TILTED_RATE], settings[LOG_C], settings[LOOK]
+    gap, log_c, look = 1 / settings[ARRIVAL_RATE if gaps[0].size else TILTED_RATE], settings[LOG_C], settings[LOOK]
     level, record, thinning, patience = servers, servers - 1, 0.0, rng.standard_exponential()
     now, left = 0.0, state[ALLOWED] - state[WORK] - servers
     looking = look == 0 or rng.random() < look
     while left > 0:
         left -= 1
-        now += gap * rng.standard_exponential()
-        while heap[0, FINISH] <= now and level >= servers:
-            level -= 1
-            log_weight += heap[0, GAIN] - log_c
-            service, gain = _draw(table, guides, TILTED, rng.standard_exponential())
-            _replace_first(heap, servers, heap[0, FINISH] + service, heap[0, FINISH], gain)
+        length, gap_gain, age = rng.standard_exponential(), -log_c, 0.0
+        if gaps[0].size:
+            length, gap_gain = _draw(gaps[0], gaps[1], TILTED, length)
+            age = length * rng.random()
+            level, log_weight = _tilted_departures(rng, table, guides, heap, level, now + age * gap, log_weight, log_c)
+            if servers <= level <= top and looking:
+                phi = _phi(table, guides, heap, servers, now + age * gap) if look else 0.0
+                phi += _phi_at(gaps[0], gaps[1], age) + log_c + thinning - levels[level, THINNING]
+                tally[TILTED, level] += length * math.exp(min(log_weight + phi, 300.0))
+        now += gap * length
+        level, log_weight = _tilted_departures(rng, table, guides, heap, level, now, log_weight, log_c)
+        log_weight += gap_gain + log_c
         if level < servers:
             break
         if level > record:
@@ -158,7 +199,7 @@ def _tilted_run(
                 break
         if 0 < look < 1 and left % _SPELL == 0:
             looking = rng.random() < look
-        if level <= top and looking:
+        if level <= top and looking and not gaps[0].size:
             phi = _phi(table, guides, heap, servers, now) if look else 0.0
             tally[TILTED, level] += math.exp(min(log_weight + phi + thinning - levels[level, THINNING], 300.0))
         level += 1
@@ -167,8 +208,8 @@ def _tilted_run(
 
 @kernel
 def explore(
-    rng: Generator, table: Floats, guides: Guides, settings: Floats, levels: Floats, heaps: Floats, stack: Floats,
-    state: Ints, tally: Floats, wanted: int, pause: int,
+    rng: Generator, table: Floats, guides: Guides, gaps: Gaps, settings: Floats, levels: Floats, heaps: Floats,
+    stack: Floats, state: Ints, tally: Floats, wanted: int, pause: int,
 ) -> int:  # fmt: skip
     """Take the plain run on by `wanted` arrivals, with all their branches, and return how many it took.
 
@@ -181,15 +222,16 @@ def explore(
     while True:
         state[WORK] += 1
         speed = levels[min(last, top), CLIMB_RATE] if climbing else rate
-        gap = rng.standard_exponential() / speed
+        gap = rng.standard_exponential()
+        if gaps[0].size:
+            gap = _draw(gaps[0], gaps[1], PLAIN, gap)[0]
+            level = _plain_departures(rng, table, guides, heap, level, now + gap * rng.random() / speed)
+            if level <= top and (level > floor or not climbing):
+                rise = levels[level, IMPORTANCE] - levels[min(last, top), IMPORTANCE] if climbing else 0.0
+                tally[PLAIN, level] += gap * weight * math.exp(rise)
+        gap /= speed
         now += gap
-        while level > 0 and heap[0, FINISH] <= now:
-            level -= 1
-            if level >= servers:
-                service = _draw(table, guides, PLAIN, rng.standard_exponential())[0]
-                _replace_first(heap, servers, heap[0, FINISH] + service, heap[0, FINISH], 0.0)
-            else:
-                _replace_first(heap, level, heap[level, FINISH], heap[level, START], 0.0)
+        level = _plain_departures(rng, table, guides, heap, level, now)
         if level == 0:  # at light loads, a gap would leave the clock no digits for a service
             now = 0.0
         seen, copies = level, 0.0
@@ -204,7 +246,7 @@ def explore(
             rise = levels[min(seen, top), IMPORTANCE] - levels[min(last, top), IMPORTANCE]
             weight *= math.exp(min(rise + levels[min(last, top), CLIMB_RATIO] + (speed - rate) * gap, 100.0))
             last = seen
-        if alive and seen <= top:
+        if alive and seen <= top and not gaps[0].size:
             tally[PLAIN, seen] += weight
 
         if alive and seen == servers - 1 and settings[LAUNCHES] > 0:
@@ -220,7 +262,7 @@ def explore(
                     _starts(heap, servers, now, stack[-1])
                     _redraw(rng, table, guides, TILTED, stack[-1, FRAME:], heaps[2])
                     log_weight = log_due - log_launches + settings[LOG_SCALE]
-                    _tilted_run(rng, table, guides, settings, levels, heaps[2], log_weight, state, tally)
+                    _tilted_run(rng, table, guides, gaps, settings, levels, heaps[2], log_weight, state, tally)
 
         if not climbing:
             if seen == floor and settings[CLIMBS] > 0:

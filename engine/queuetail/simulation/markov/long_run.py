@@ -13,15 +13,16 @@ from numpy.typing import NDArray
 
 from queuetail.compiled import Bools, Floats, Ints
 from queuetail.framed import Framed
-from queuetail.matrices import text
-from queuetail.matrices.classes import depths, leading_to
+from queuetail.models import square_table
 from queuetail.models.markov import Chain
-from queuetail.simulation import intervals
-from queuetail.simulation.intervals import Estimates
+from queuetail.numerics.classes import depths, leading_to
+from queuetail.results.estimate import Estimates, quotient
+from queuetail.results.run import Progress
+from queuetail.simulation.markov.moves import Walker, overlooked
 from queuetail.simulation.markov.paths import shares
-from queuetail.simulation.markov.walk import Walker, overlooked
-from queuetail.simulation.streams import BATCHES, Plan, generators
-from queuetail.simulation.threads import Progress, run_batches
+from queuetail.simulation.running.draws import generators
+from queuetail.simulation.running.plan import BATCHES, Plan
+from queuetail.simulation.running.threads import run_batches
 
 _MOVES_AT_ONCE = 500_000
 _MOST_ENTRY_MOVES, _MOST_ENTRY_PATHS, _FEWEST_ENTRY_PATHS = 20_000_000, 1_000_000, 100
@@ -90,7 +91,7 @@ def simulate(chain: Chain, customers: int, seed: int, workers: int, progress: Pr
     streams = run_batches(lambda index: _Stream(walker, starts, generators(seed, index)[0]), plan, workers, progress)
     parts = np.array(streams, float if chain.continuous else np.int64)
     time = parts.sum(axis=1)
-    value, _, high, reliable = intervals.quotient(time, _class_totals(chain, time))
+    value, _, high, reliable = quotient(time, _class_totals(chain, time))
     warning = warning or (_doubt(chain, time, np.concatenate(parts), customers) if starts.size else None)
 
     # The two estimates are independent, so the errors of their logarithms add in squares.
@@ -126,7 +127,7 @@ def _class_totals(chain: Chain, time: Floats) -> Floats:
 
 def _doubt(chain: Chain, time: Floats, parts: Floats, steps: int) -> str | None:
     if (unseen := overlooked(chain, time.sum(axis=0), _class_totals(chain, time).sum(axis=0) > 0)).any():
-        names = text.listing([chain.states[i] for i in np.flatnonzero(unseen)], 3)
+        names = square_table.listing([chain.states[i] for i in np.flatnonzero(unseen)], 3)
         return (
             f"The moves that lead to {names} are too rare to simulate, so the simulation shows only how the time is "
             "shared among the other states."

@@ -8,12 +8,11 @@ from scipy import special
 
 from queuetail import numerals
 from queuetail.compiled import Floats, Ints
-from queuetail.matrices.classes import leading_to
 from queuetail.models.markov import Chain, State
-from queuetail.simulation import intervals
-from queuetail.simulation.intervals import Estimates
-from queuetail.simulation.markov.walk import Walker, overlooked
-from queuetail.simulation.streams import generators
+from queuetail.numerics.classes import leading_to
+from queuetail.results.estimate import Estimates, quotient
+from queuetail.simulation.markov.moves import Walker, overlooked
+from queuetail.simulation.running.draws import generators
 
 _MOVES = 5_000_000
 _PATHS = 10_000
@@ -57,7 +56,7 @@ def sample_hitting(chain: Chain, target: State | Iterable[State], seed: int) -> 
         if (count := walked.finished) >= _FEWEST_PATHS:
             _put(probability, start, shares(goal[states[:count]].sum(keepdims=True), count))
             if not at_risk[start]:
-                _put(mean, start, intervals.quotient(walked.durations[:count, None], np.ones((count, 1))))
+                _put(mean, start, quotient(walked.durations[:count, None], np.ones((count, 1))))
                 ahead = (moves[walked.time > 0] > 0).any(axis=0) & ~goal
                 mean.reliable[start] &= not overlooked(chain, walked.time, ahead).any()
     return SampledHitting(probability, mean, seed)

@@ -2,37 +2,24 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
-from numpy.typing import NDArray
+import numpy as np
 
-from queuetail.compiled import Bools, Floats
 from queuetail.models.policies import IDLE, ON, STARTING, NPolicy, Policy
-from queuetail.simulation.estimate import NEVER, Estimate
-from queuetail.simulation.policies.rules import PolicyWalker
-from queuetail.simulation.streams import Plan
-from queuetail.simulation.threads import Progress, run_batches
-from queuetail.simulation.walk import WalkStream
-from queuetail.simulation.walk_run import Batches, WalkRun
+from queuetail.results.estimate import ALWAYS, NEVER, Estimate, Estimates
+from queuetail.results.run import Progress, parts
+from queuetail.simulation.line.histogram import Bins
+from queuetail.simulation.line.measures import Batches, PathRun
+from queuetail.simulation.line.path import PathStream
+from queuetail.simulation.policies.rules import PolicyWalker, in_service, turns_away
+from queuetail.simulation.running.plan import Plan, doubt
+from queuetail.simulation.running.threads import run_batches
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class PolicyRun(WalkRun):
+class PolicyRun(PathRun[Policy]):
     """A run with the shares of the time by state too. The start-up counts as off."""
 
-    queue: Policy  # type: ignore[assignment]
-    p_off: Floats
-    p_off_low: Floats
-    p_off_high: Floats
-    p_off_reliable: Bools
-    p_starting: Floats
-    p_starting_low: Floats
-    p_starting_high: Floats
-    p_starting_reliable: Bools
-    p_on: Floats
-    p_on_low: Floats
-    p_on_high: Floats
-    p_on_reliable: Bools
     share_off: Estimate
     share_starting: Estimate
     share_on: Estimate
@@ -40,34 +27,51 @@ class PolicyRun(WalkRun):
     mean_startup_period: Estimate
     mean_busy_period: Estimate
     mean_cycle: Estimate
+    _p_off: Estimates
+    _p_starting: Estimates
+    _p_on: Estimates
 
-    def columns(self) -> dict[str, NDArray[Any]]:
-        ends = ("", "_low", "_high", "_reliable")
-        names = (state + end for state in ("p_off", "p_starting", "p_on") for end in ends)
-        return super().columns() | {name: getattr(self, name) for name in names}
+    p_off, p_off_low, p_off_high, p_off_reliable = parts("_p_off")
+    p_starting, p_starting_low, p_starting_high, p_starting_reliable = parts("_p_starting")
+    p_on, p_on_low, p_on_high, p_on_reliable = parts("_p_on")
+
+    _COLUMNS = ("pi", "ratio", "p_off", "p_starting", "p_on", "arrival_pi")
 
 
 def simulate(policy: Policy, customers: int, seed: int, workers: int, progress: Progress) -> PolicyRun:
-    remembered = memory(policy)
-    plan = Plan.for_memory(customers, remembered)
-    tallies = run_batches(lambda index: WalkStream(PolicyWalker(policy, seed, index)), plan, workers, progress)
-    batches = Batches(tallies, policy.capacity, remembered)
-    times, cycles, instant = batches.tally.times, batches.tally.rises[:, ON], policy.startup_rate is None
-    idle, starting, on = batches.tally.mode_times.T
+    remembered, instant, switched = memory(policy), policy.startup_rate is None, isinstance(policy, NPolicy)
+    bins = Bins(policy.service.mean, [policy.service]) if isinstance(policy, NPolicy) else Bins(1 / policy.service_rate)
+    tallies = run_batches(
+        lambda index: PathStream(PolicyWalker(policy, seed, index, bins.unit), bins, ON + 1, policy.capacity),
+        Plan.for_memory(customers, remembered),
+        workers,
+        progress,
+    )
+    batches = Batches(tallies, bins)
+    batches.judge(warning := doubt(remembered, customers, "a system that changes so slowly"))
+    times, rises, state = batches.by_mode, np.array([tally.rises for tally in tallies]), (batches.levels, batches.modes)
+    (idle, starting, on), cycles = times.sum(axis=2).T, rises[:, ON]
+    everybody_waits = switched and (policy.threshold > 1 or not instant)
+    loss_rates = None if policy.capacity is None else np.where(turns_away(policy, *state), policy.arrival_rate, 0.0)
+    fields = batches.fields(in_service(policy, *state) * 1, 1, loss_rates, everybody_waits or policy.capacity != 1)
+    if everybody_waits:
+        fields["p_wait"] = ALWAYS
     return PolicyRun(
+        **fields,
         queue=policy,
         seed=seed,
-        **batches.common_fields(),
-        **batches.shares("p_off", times[:, IDLE] + times[:, STARTING]),
-        **batches.shares("p_starting", times[:, STARTING]),
-        **batches.shares("p_on", times[:, ON]),
-        share_off=batches.estimate(idle + starting, batches.time, most=1),
-        share_starting=NEVER if instant else batches.estimate(starting, batches.time, most=1),
-        share_on=batches.estimate(on, batches.time, most=1),
-        mean_idle_period=batches.estimate(idle, batches.tally.rises[:, STARTING]),
-        mean_startup_period=NEVER if instant else batches.estimate(starting, cycles),
-        mean_busy_period=batches.estimate(on, cycles),
-        mean_cycle=batches.estimate(batches.time, cycles),
+        warning=warning,
+        share_off=batches.per_time(idle + starting, most=1),
+        share_starting=NEVER if instant else batches.per_time(starting, most=1),
+        share_on=batches.per_time(on, most=1),
+        mean_idle_period=batches.mean_time(idle, rises[:, STARTING]),
+        mean_startup_period=NEVER if instant else batches.mean_time(starting, cycles),
+        mean_busy_period=batches.mean_time(on, cycles),
+        mean_cycle=batches.mean_time(batches.time, cycles),
+        _p_off=batches.shares(times[:, IDLE] + times[:, STARTING]),
+        _p_starting=batches.shares(times[:, STARTING]),
+        _p_on=batches.shares(times[:, ON]),
+        _again=simulate,
     )
 
 

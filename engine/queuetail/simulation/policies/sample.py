@@ -1,18 +1,16 @@
 """A short stretch of a policy's life, to be drawn."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from queuetail import numerals
 from queuetail.compiled import Floats, Ints
+from queuetail.framed import Framed
 from queuetail.models.policies import IDLE, NPolicy, Policy, check_policy
 from queuetail.simulation.policies.rules import PolicyWalker
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 STATES = ("idle", "starting", "on")
 _MOST_EVENTS = 10**6
@@ -21,7 +19,7 @@ _STRIDE = 512
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SamplePath:
+class SamplePath(Framed):
     """From `times[i]` on, `levels[i]` customers are present and the state is `STATES[modes[i]]`."""
 
     queue: Policy
@@ -32,12 +30,6 @@ class SamplePath:
 
     def columns(self) -> dict[str, NDArray[Any]]:
         return {"time": self.times, "n": self.levels, "state": np.array(STATES)[self.modes]}
-
-    def to_frame(self) -> "pd.DataFrame":
-        """One row for each event."""
-        import pandas as pd  # half a second, which only this needs
-
-        return pd.DataFrame(self.columns())
 
     def __repr__(self) -> str:
         return f"<SamplePath of {self.queue!r}: {self.times.size - 1:,} events, seed={self.seed}>"

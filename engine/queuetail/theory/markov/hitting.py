@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from queuetail.compiled import Bools, Floats
 from queuetail.framed import Framed
-from queuetail.matrices import elimination, text
-from queuetail.matrices.classes import leading_to
+from queuetail.models import square_table
 from queuetail.models.markov import Chain
+from queuetail.numerics import elimination
+from queuetail.numerics.classes import leading_to
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,7 +38,7 @@ class Hitting(Framed):
     def __repr__(self) -> str:
         start = self.chain.index(self.chain.start)
         return (
-            f"<Hitting of {text.listing(self.target)} from {self.chain.start!r}: "
+            f"<Hitting of {square_table.listing(self.target)} from {self.chain.start!r}: "
             f"probability {self.probability[start]:.6g}, mean {self.mean[start]:.6g}>"
         )
 

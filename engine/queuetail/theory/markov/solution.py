@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from queuetail.compiled import Floats
 from queuetail.framed import Framed
-from queuetail.matrices import elimination
-from queuetail.matrices.elimination import Numbers
 from queuetail.models.markov import Chain, State
+from queuetail.numerics import elimination
+from queuetail.numerics.elimination import Numbers
 from queuetail.theory.markov.approach import Approach, approach
 from queuetail.theory.markov.hitting import Hitting, hitting, until_leaving
 from queuetail.theory.markov.over_time import Report, Stepper

@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from queuetail.compiled import Floats
-from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.policies import IDLE, ON, STARTING, FPolicy, NPolicy
-from queuetail.theory.flow import log_tails, no_tail, to_depth
+from queuetail.numerics.logarithms import EPSILON, log_sum, log_tails
+from queuetail.numerics.uniformisation import SteppedTime
+from queuetail.results.solution import TimeTail, no_tail, to_depth
 from queuetail.theory.policies import cycle, wait
 from queuetail.theory.policies.passages import log_overtaking, passages
 from queuetail.theory.policies.solution import PolicySolution
-from queuetail.theory.solution import EPSILON
-from queuetail.theory.waits.stepped_wait import SteppedWait
 
 
 def solve_n_policy(policy: NPolicy, capacity: int) -> PolicySolution:
@@ -33,19 +32,23 @@ def solve_n_policy(policy: NPolicy, capacity: int) -> PolicySolution:
         mean_idle_period=policy.threshold / policy.arrival_rate,
         _log_busy_period=log_busy_period,
         _log_blocking=min(float(log_pi[-1]), 0),
-        **wait.with_capacity(policy, log_p[:, :-1] - log_admitted),
+        _wait=TimeTail(wait.with_capacity(policy, log_p[:, :-1] - log_admitted)),
         **_levels(log_p),
     )
 
 
 def solve_f_policy(policy: FPolicy) -> PolicySolution:
-    """Admitted customers find n as often as departures leave n, which is in proportion to π_(n+1)."""
+    """Admitted customers find n as often as departures leave n, which is in proportion to π_(n+1).
+
+    While the door is shut, arrivals are lost at their mean rate, and find what the clock sees.
+    """
     mirror = policy.mirror()
     log_p, log_busy_period = _states(mirror, policy.capacity)
     log_p = log_p[:, ::-1]
     log_pi = np.logaddexp.reduce(log_p)
     log_serving = min(log_sum(log_pi[1:]), 0)
     log_waiting = log_pi[2:] - log_serving
+    log_admitted = np.append(log_pi[1:], -np.inf) - math.log(policy.load)  # as shares of all arrivals
     return PolicySolution(
         queue=policy,
         method="exact F-policy mirror",
@@ -56,8 +59,9 @@ def solve_f_policy(policy: FPolicy) -> PolicySolution:
         mean_busy_servers=math.exp(log_serving),
         mean_idle_period=mirror.threshold / policy.service_rate,
         _log_busy_period=log_busy_period,
+        _log_arrival_pi=np.logaddexp(log_admitted, np.logaddexp.reduce(log_p[:ON])),
         _log_blocking=min(log_sum(log_p[:ON].ravel()), 0),
-        _log_wait_exceeds=SteppedWait(policy.service_rate, log_tails(log_waiting), 0.0),
+        _wait=TimeTail(SteppedTime(policy.service_rate, log_tails(log_waiting), 0.0)),
         **_levels(log_p),
     )
 

@@ -9,14 +9,14 @@ A law on the grid is an array: its mass, and then the mass above each point. So 
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from queuetail.compiled import Floats
+from queuetail.errors import NoFormulaError
 from queuetail.models.policies import NPolicy
-from queuetail.models.queue import NoFormulaError
 from queuetail.theory.policies.cycle import arrivals_in_startup
 
 _SIZES = (256, 512, 1024, 2048, 4096, 8192)
@@ -32,27 +32,26 @@ Atoms = tuple[Floats, Floats]
 Sums = tuple[Floats, Floats, Floats, Floats]
 
 
-class LatticeWait:
-    def __init__(self, policy: NPolicy) -> None:
-        self._policy = policy
+class LatticeTime(NamedTuple):
+    policy: NPolicy
+    served: bool  # whether the customer's own service is part of it
 
     def log_exceeds(self, t: Floats) -> Floats:
-        """log P(W > t)."""
-        return np.array([math.log(_exceeds(self._policy, time)[0]) for time in t.tolist()])
+        return np.array([math.log(_exceeds(*self, time)[0]) for time in t.tolist()])
 
     def error(self, t: Floats) -> Floats:
-        return np.array([_exceeds(self._policy, time)[1] for time in t.tolist()])
+        return np.array([_exceeds(*self, time)[1] for time in t.tolist()])
 
 
 @lru_cache(maxsize=1024)
-def _exceeds(policy: NPolicy, t: float) -> tuple[float, float]:
+def _exceeds(policy: NPolicy, served: bool, t: float) -> tuple[float, float]:
     """P(W > t), and its relative error."""
     t = max(t, 1e-200 * policy.service.mean)
-    last = _last_of_the_idle(policy, t)
+    last = _last_of_the_idle(policy, served, t)
     steps = t / (np.array(_SIZES) + 0.5)
     values, error = np.empty(0), math.inf
     for size, step in zip(_SIZES, steps.tolist(), strict=True):
-        values = np.append(values, _on_grid(policy, step, size, last))
+        values = np.append(values, _on_grid(policy, served, step, size, last))
         if values[-1] < _SMALLEST:
             break
         if values.size >= 3:
@@ -61,7 +60,7 @@ def _exceeds(policy: NPolicy, t: float) -> tuple[float, float]:
             if error <= (_WORST if size == _SIZES[-1] else goal):
                 return math.exp(min(best, 0)), error + _FLOOR
     raise NoFormulaError(
-        f"Under the N-policy with {policy.service.name} service, the chance of waiting longer than {t:.6g} lies too "
+        f"Under the N-policy with {policy.service.name} service, the chance of lasting longer than {t:.6g} lies too "
         "far out to be computed to three digits. Ask about a shorter time, or take a phase-type law."
     )
 
@@ -74,7 +73,7 @@ def _extrapolated(logs: Floats, steps: Floats, smooth: bool) -> tuple[float, flo
     return float(limits[-1]), float(error)
 
 
-def _on_grid(policy: NPolicy, step: float, size: int, last: float | None) -> float:
+def _on_grid(policy: NPolicy, served: bool, step: float, size: int, last: float | None) -> float:
     """P(W > (size + ½) steps). `last` is that chance for the N-th of a cycle, if it is known."""
     law, load, threshold, late = policy.service, policy.load, policy.threshold, arrivals_in_startup(policy)
     grid = np.arange(size + 2.0)
@@ -101,6 +100,8 @@ def _on_grid(policy: NPolicy, step: float, size: int, last: float | None) -> flo
     if (startup_rate := policy.startup_rate) is not None:
         off = _sum(off, rounded(lambda x: -startup_rate * x))
     on = _sum(fewer + services + beyond, _repeated(rounded(law.log_excess_survival), load / (1 - load)))
+    if served:
+        off, on = _sum(off, service), _sum(on, service)
     return float((1 - load) * (off[-1] + (last or 0)) + load * on[-1]) / (threshold + late)
 
 
@@ -121,7 +122,7 @@ def _repeated(part: Floats, odds: float) -> Floats:
     return np.asarray(tails)
 
 
-def _last_of_the_idle(policy: NPolicy, t: float) -> float | None:
+def _last_of_the_idle(policy: NPolicy, served: bool, t: float) -> float | None:
     """The N-th waits for a start-up and N − 1 services. If those have atoms, a grid would blur this tail's jumps."""
 
     def joined(a: Atoms, b: Atoms) -> Atoms:
@@ -133,7 +134,7 @@ def _last_of_the_idle(policy: NPolicy, t: float) -> float | None:
     if (atoms := policy.service.atoms) is None:
         return None
     try:
-        values, shares = _power(atoms, policy.threshold - 1, joined, (np.zeros(1), np.ones(1)))
+        values, shares = _power(atoms, policy.threshold - 1 + served, joined, (np.zeros(1), np.ones(1)))
     except OverflowError:  # so many that each jump is small
         return None
     if policy.startup_rate is None:

@@ -19,9 +19,9 @@ from typing import NamedTuple
 import numpy as np
 
 from queuetail.compiled import Floats
+from queuetail.laws.laplace import log_laplace
 from queuetail.models.policies import NPolicy
-from queuetail.theory.departure_chain import log_overflows, log_weights
-from queuetail.theory.laplace import log_laplace
+from queuetail.theory.one_server.departure_chain import log_overflows, log_weights
 
 
 class Passages(NamedTuple):

@@ -13,13 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from queuetail.compiled import Floats, Ints
-from queuetail.laws.numerics import absorbing
-from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.policies import IDLE, ON, STARTING, NPolicy
+from queuetail.numerics import absorbing
+from queuetail.numerics.logarithms import log_sum
+from queuetail.numerics.uniformisation import END, AbsorptionTime, SparseChain
 from queuetail.theory.policies.cycle import arrivals_in_startup
-from queuetail.theory.waits.stepped_wait import ChainWait
-
-_END = 0  # the state of a wait that is over
 
 
 class _Entry(NamedTuple):
@@ -39,7 +37,7 @@ class _Chain:
         self.policy, self.size = policy, 1
         self.alpha, self.T = policy.service.phase_form()
         self.exits = absorbing.exit_rates(self.T)
-        self.end = _Entry(np.full(self.alpha.size, _END), self.alpha)
+        self.end = _Entry(np.full(self.alpha.size, END), self.alpha)
         self.moves: list[list[Any]] = []
         self.starts: list[list[Any]] = []
 
@@ -86,14 +84,14 @@ class _Chain:
     def idle(self, services: _Entry) -> _Entry:
         """The whole wait of one who comes while the server is idle."""
         left = np.arange(self.policy.threshold)[:, None]
-        gaps = np.append(_END, self.new(left.size - 1))
+        gaps = np.append(END, self.new(left.size - 1))
         rows = services.at(np.s_[: left.size])
         stages = _Entry(np.hstack([gaps[:, None], rows.states]), np.hstack([left, rows.shares]) / (left + 1))
         self.link(gaps[1:], self.policy.arrival_rate, stages.at(np.s_[:-1]))
         return self.startup(stages.at(-1))
 
 
-class _PhasedWait(ChainWait):
+class _PhasedWait(AbsorptionTime):
     def __init__(self, policy: NPolicy, levels: int) -> None:
         T = policy.service.phase_form()[1]
         self._policy, self._moves = policy, levels * float(np.count_nonzero(T) + 2 * len(T) + 2)
@@ -106,30 +104,15 @@ class _PhasedWait(ChainWait):
         return self._moves / 2
 
     @cached_property
-    def _steps(self) -> tuple[Floats, Ints, Floats, Ints]:
-        """Where the chain starts; and each move's source and probability, in one run for each target."""
+    def _chain(self) -> SparseChain:
         chain = _Chain(self._policy)
         self._lay_down(chain)
-        sources, targets, rates = map(np.concatenate, zip(*chain.moves, strict=True))
-        everywhere, logs = np.arange(chain.size), np.full(chain.size, -np.inf)
-        stays = np.maximum(self._speed - np.bincount(sources, rates, chain.size), 0)
-        sources, targets, rates = (
-            np.append(sources, everywhere),
-            np.append(targets, everywhere),
-            np.append(rates, stays),
-        )
+        logs = np.full(chain.size, -np.inf)
         np.logaddexp.at(logs, *map(np.concatenate, zip(*chain.starts, strict=True)))
-        order = np.argsort(targets, kind="stable")
-        with np.errstate(divide="ignore"):
-            return logs, sources[order], np.log(rates[order] / self._speed), np.searchsorted(targets[order], everywhere)
+        return SparseChain(logs, *map(np.concatenate, zip(*chain.moves, strict=True)))
 
     def _log_more_steps(self, count: int) -> Floats:
-        logs, sources, log_shares, firsts = self._steps
-        out = np.empty(count)
-        for k in range(count):
-            out[k] = log_sum(logs[_END + 1 :])
-            logs = np.logaddexp.reduceat(logs[sources] + log_shares, firsts)
-        return out
+        return self._chain.log_more_steps(self._speed, count)
 
 
 class EndlessWait(_PhasedWait):

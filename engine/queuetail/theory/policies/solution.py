@@ -7,15 +7,14 @@ import numpy as np
 
 from queuetail import numerals
 from queuetail.compiled import Floats
-from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.policies import Policy
-from queuetail.theory.flow import FlowSolution, exp_or_infinity
+from queuetail.numerics.logarithms import LN10, exp_or_infinity, log_sum
+from queuetail.results.solution import PeriodSolution
 from queuetail.theory.policies.cycle import log_or_minus_infinity
-from queuetail.theory.solution import LN10
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class PolicySolution(FlowSolution):
+class PolicySolution(PeriodSolution[Policy]):
     """The share of the time with n in the system, by the state of what is switched: the server, or the door.
 
     A cycle is an idle period (off, until the threshold is reached), a start-up, and a busy period (on). Under the
@@ -23,10 +22,18 @@ class PolicySolution(FlowSolution):
     With a capacity, arrays run from n = 0 to it, whatever max_j is.
     """
 
-    queue: Policy  # type: ignore[assignment]
     _log_idle: Floats
     _log_starting: Floats
     _log_on: Floats
+
+    _COLUMNS = (
+        *("pi", "log10_pi", "ratio", "relative_error", "p_off", "p_starting", "p_on"),
+        *("log10_p_off", "log10_p_starting", "log10_p_on"),
+    )
+    _FACTS = (
+        *(*PeriodSolution._FACTS, "mean_startup_period", "mean_cycle", "log10_mean_cycle"),
+        *("share_off", "log10_share_off", "share_starting", "log10_share_starting", "share_on"),
+    )
 
     @property
     def p_off(self) -> Floats:
@@ -94,11 +101,6 @@ class PolicySolution(FlowSolution):
         return (log_or_minus_infinity(self.mean_startup_period) - self._log_cycle) / LN10
 
     @property
-    def utilisation(self) -> float:
-        """The share of the time that the server serves."""
-        return min(self.mean_busy_servers, 1.0)
-
-    @property
     def _log_off_period(self) -> float:
         return math.log(self.mean_idle_period + self.mean_startup_period)
 
@@ -110,14 +112,3 @@ class PolicySolution(FlowSolution):
         """The cycle comes from its logarithm, so it shows also where `mean_cycle` is infinite."""
         beyond = " (too long for a double: see log10_mean_cycle)" if self.mean_cycle == math.inf else ""
         return f"{super().__repr__()[:-1]}, mean_cycle={numerals.from_log10(self.log10_mean_cycle)}{beyond}>"
-
-    def columns(self) -> dict[str, Floats]:
-        names = ("p_off", "p_starting", "p_on", "log10_p_off", "log10_p_starting", "log10_p_on")
-        return super().columns() | {name: getattr(self, name) for name in names}
-
-    def summary(self) -> dict[str, object]:
-        names = (
-            *("mean_startup_period", "mean_cycle", "log10_mean_cycle"),
-            *("share_off", "log10_share_off", "share_starting", "log10_share_starting", "share_on"),
-        )
-        return super().summary() | {name: getattr(self, name) for name in names}

@@ -10,7 +10,7 @@ import numpy as np
 
 from queuetail.compiled import Floats, Ints
 from queuetail.models.policies import FPolicy, NPolicy, Policy
-from queuetail.theory import one_server
+from queuetail.theory.one_server import recursion
 from queuetail.theory.policies import cycle
 from queuetail.theory.policies.passages import log_fading_sums, log_overtaking, passages
 
@@ -60,7 +60,7 @@ def with_capacity(policy: Policy, capacity: int) -> Averages:
 
 def without_capacity(policy: NPolicy, thresholds: Ints) -> Averages:
     load, late = policy.load, cycle.arrivals_in_startup(policy)
-    plain = load + one_server.mean_in_queue(policy.service, load)
+    plain = load + recursion.mean_in_queue(policy.service, load)
     in_system = plain + late + thresholds * (thresholds - 1) / 2 / (thresholds + late)
     startups = policy.arrival_rate * (1 - load) / (thresholds + late)
     return Averages(thresholds, in_system, np.full(thresholds.size, load), startups, np.zeros(thresholds.size))

@@ -11,13 +11,13 @@ import math
 
 import numpy as np
 
-from queuetail.laws.numerics.quadrature import log_sum
 from queuetail.models.policies import IDLE, ON, STARTING, NPolicy
-from queuetail.theory import one_server
+from queuetail.numerics.logarithms import EPSILON, log_sum
+from queuetail.results.solution import Tail
+from queuetail.theory.one_server import recursion
 from queuetail.theory.policies import cycle, wait
 from queuetail.theory.policies.passages import log_overtaking
 from queuetail.theory.policies.solution import PolicySolution
-from queuetail.theory.solution import EPSILON, Tail
 
 # Poles that are nearer than this act as one over any depth that can be asked for, and K would be mostly rounding.
 _SAME_POLE = 1e-9
@@ -30,7 +30,7 @@ _EDGE = "There is no K: the start-up rate equals the rate at which the service l
 
 def solve(policy: NPolicy, max_j: int) -> PolicySolution:
     load, threshold, late = policy.load, policy.threshold, cycle.arrivals_in_startup(policy)
-    log_plain, plain_tail = one_server.log_probabilities(policy.service, policy.arrival_rate, max_j + 2)
+    log_plain, plain_tail = recursion.log_probabilities(policy.service, policy.arrival_rate, max_j + 2)
     log_p = cycle.log_stays(policy, log_plain) - math.log(threshold + late)
     log_pi = np.logaddexp.reduce(log_p)
     mean_while_off = (threshold * (threshold - 1) / 2) / (threshold + late) + late
@@ -40,7 +40,7 @@ def solve(policy: NPolicy, max_j: int) -> PolicySolution:
         description=cycle.DESCRIPTION,
         exact=True,
         p_wait=1.0 if cycle.everybody_waits(policy) else load,
-        mean_in_queue=one_server.mean_in_queue(policy.service, load) + mean_while_off,
+        mean_in_queue=recursion.mean_in_queue(policy.service, load) + mean_while_off,
         throughput=policy.arrival_rate,
         mean_busy_servers=load,
         mean_idle_period=threshold / policy.arrival_rate,

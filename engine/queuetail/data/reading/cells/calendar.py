@@ -33,8 +33,11 @@ class _Part:
         return self.column.cite(marked)
 
 
-def read(columns: list[Column], context: Context) -> list[tuple[Floats, Floats]]:
-    """For each column, days since 1970 (infinite for a time without a date) and seconds into the day; else NaN."""
+def read(columns: list[Column], context: Context) -> list[tuple[Floats, Floats, float]]:
+    """For each column: days since 1970, infinite for a time without a date; seconds into the day; and its usual zone.
+
+    Both are NaN for a cell that is neither.
+    """
     parts, dotted = [], _has_dotted_dates(columns, context)
     for column in columns:
         found = ((group, layouts.of(group.shape, dotted_dates=dotted)) for group in column.by_shape(~column.blank))
@@ -50,7 +53,7 @@ def read(columns: list[Column], context: Context) -> list[tuple[Floats, Floats]]
         late = np.isinf(days) & (times >= 1.25 * DAY)  # a timetable may run to 25:30, and a stopwatch much further
         if late.sum() <= max(1, len(column) / 20) and not stopwatch:
             times[late] = np.nan
-        results.append((days, times))
+        results.append((days, times, float(np.median(_zone(some[0]))) if some else 0.0))
     return results
 
 
@@ -123,7 +126,7 @@ def _days(part: _Part, order: str) -> Floats:
     elif spans[names[0]][1] - spans[names[0]][0] <= 2:
         year += np.where(year < 70, 2000, 1900)
     months = (12 * (year - 1970) + month - 1).astype(np.int64).astype("datetime64[M]")
-    begins, ends = (edge.astype("datetime64[D]").astype(np.int64) for edge in (months, months + 1))
+    begins, ends = (edge.astype("datetime64[D]").astype(np.int64) for edge in (months, months + np.timedelta64(1, "M")))
     # The years 0001 and 9999 stand for "never".
     valid = (year > 1800) & (year < 2200) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= ends - begins)
     return np.where(valid, begins + day - 1, np.nan)
@@ -141,5 +144,8 @@ def _times(part: _Part, *, stopwatch: bool) -> Floats:
         hours = hours % 12 + 12 * layout.afternoon
     if layout.has_date:
         valid &= hours <= 24
-    zone = 3_600 * layout.zone_hours + layout.zone_sign * (3_600 * part.field("zh") + 60 * part.field("zm"))
-    return np.where(valid, 3_600 * hours + 60 * minutes + seconds + fraction - zone, np.nan)
+    return np.where(valid, 3_600 * hours + 60 * minutes + seconds + fraction - _zone(part), np.nan)
+
+
+def _zone(part: _Part) -> Floats:
+    return 3_600 * part.layout.zone_hours + part.layout.zone_sign * (3_600 * part.field("zh") + 60 * part.field("zm"))

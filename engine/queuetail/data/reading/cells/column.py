@@ -43,8 +43,8 @@ class Column:
     name: str  # "" without a header
     letter: str
     text: Texts
-    first_row: int  # of the first cell, as a spreadsheet numbers it
-    numbers: Floats | None = None  # a workbook's own numbers, which no locale can confuse; NaN for other cells
+    rows: Ints  # as a spreadsheet numbers them
+    numbers: Floats | None = None  # the file's own numbers, which no locale can confuse; NaN for other cells
     hint: str = ""  # what a row of units says
 
     def __len__(self) -> int:
@@ -57,7 +57,24 @@ class Column:
     def cite(self, where: Bools) -> str:
         """The first of the marked cells, for a message."""
         place = int(np.argmax(where))
-        return f"{quote(self.text[place].as_py())} in row {self.first_row + place:,} of {self.label}"
+        return f"{quote(self.text[place].as_py())} in row {self.rows[place]:,} of {self.label}"
+
+    @classmethod
+    def of(cls, *cells: str) -> "Column":
+        """Values that the user typed, to be read as a file's cells are."""
+        return cls("", "A", texts(list(cells)), np.arange(1, len(cells) + 1))
+
+    def take(self, places: Ints) -> "Column":
+        numbers = None if self.numbers is None else self.numbers[places]
+        return replace(self, text=self.text.take(places), rows=self.rows[places], numbers=numbers)
+
+    def head(self, most: int) -> "Column":
+        return self.take(np.arange(min(most, len(self))))
+
+    def codes(self) -> tuple[Ints, Texts]:
+        """The place of each cell among the different ones, in the order in which those first occur."""
+        encoded = self.text.dictionary_encode()
+        return encoded.indices.to_numpy().astype(np.int64), encoded.dictionary
 
     def without(self, rows: Bools) -> "Column":
         """With those rows emptied, so that they are no evidence of how the others are written."""

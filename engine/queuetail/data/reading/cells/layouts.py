@@ -89,10 +89,13 @@ def _date(shape: str) -> tuple[dict[str, Span], int] | None:
     widths = "".join("y" if end - start == 4 else "n" if end - start <= 2 else str(end - start) for start, end in runs)
     if months:
         names = {"ny": "d y", "nn": "d y", "yn": "y d", "n": "d"}.get(widths)
+    elif widths == "6":
+        at = runs[0][0]
+        return {"y": (at, at + 2), "mo": (at + 2, at + 4), "d": (at + 4, at + 6)}, 0
     elif widths == "8":
         at = runs[0][0]
         return {"y": (at, at + 4), "mo": (at + 4, at + 6), "d": (at + 6, at + 8)}, 0
-    elif widths and re.search("0:0|0, ?0|0 +0", shape):
+    elif widths and re.search("0:0|0.*,.*0|0 +0", shape):
         return None
     else:
         names = {"": "", "ynn": "y mo d", "nny": "first second y", "nnn": "first second y"}.get(widths)

@@ -25,6 +25,7 @@ class Stamps:
 
     values: Floats
     kind: Literal["dated", "clock", "plain"]
+    zone: float = 0.0  # the seconds to add for the local time
 
 
 def read(columns: list[Column], context: Context) -> list[Stamps]:
@@ -38,13 +39,13 @@ def read(columns: list[Column], context: Context) -> list[Stamps]:
         if context.options.stamps != "plain" and matches(sample, _COMPACT_DATE).sum() > 0.9 * len(sample):
             numeric[:] = False
         (bare if 2 * numeric.sum() > len(sample) else written).append(index)
-    for index, (days, times) in zip(written, calendar.read([columns[i] for i in written], context), strict=True):
+    for index, (days, times, zone) in zip(written, calendar.read([columns[i] for i in written], context), strict=True):
         dated = np.isfinite(days) & np.isfinite(times)
         undated = np.isinf(days) & np.isfinite(times)
         if dated.sum() >= undated.sum():
-            stamps[index] = Stamps(np.where(dated, days * DAY + times, np.nan), "dated")
+            stamps[index] = Stamps(np.where(dated, days * DAY + times, np.nan), "dated", zone)
         else:
-            stamps[index] = Stamps(np.where(undated, times, np.nan), "clock")
+            stamps[index] = Stamps(np.where(undated, times, np.nan), "clock", zone)
     values = {index: numbers.read_column(columns[index], context) for index in bare}
     if bare:
         pooled = np.concatenate(list(values.values()))

@@ -1,1 +1,0 @@
-"""Special functions and quadrature in logarithms, right where the values themselves would underflow."""

@@ -1,1 +1,0 @@
-"""Square tables of moves between states: reading them, their classes, and solving them without subtraction."""

@@ -1,0 +1,1 @@
+"""The formulas that people use for M/G/s. Their error is not known."""

@@ -1,0 +1,1 @@
+"""What the far tail looks like: where c comes from, and the asymptote where there is none."""

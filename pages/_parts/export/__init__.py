@@ -1,0 +1,1 @@
+"""What a whole page gives to take away."""

@@ -1,0 +1,1 @@
+"""Parts of the G/M/1 page."""

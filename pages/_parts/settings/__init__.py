@@ -1,0 +1,1 @@
+"""What the user sets: controls, and the link that holds them."""

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 import queuetail as qt
+from queuetail.simulation.day.timetable import TimetableRun
 from measure import Row, median_seconds, report
 
 _SHAPE = 1.15 + np.sin(np.arange(96) / 96 * 2 * np.pi - 2) + 0.3 * np.sin(np.arange(96) / 96 * 6 * np.pi) ** 2
@@ -51,7 +52,10 @@ def _rows() -> Iterator[Row]:
 
 def _beside_ciw(day: qt.Timetable) -> Iterator[Row]:
     days: list[tuple[float, ...]] = []
-    ours = partial(qt.simulate, day, 10 * _CUSTOMERS, 1, 1)
+
+    def ours() -> TimetableRun:
+        return qt.simulate(day, 10 * _CUSTOMERS, 1, 1)
+
     own, theirs = median_seconds([ours, lambda: days.extend([_ciw(day, len(days) + i) for i in range(6)])], 4)
     ratio = 10 * _CUSTOMERS / own / (6 * 10_000 / theirs)
     yield (

@@ -1,4 +1,4 @@
-"""The search for a staff by slot. Every staff that is tried meets the same customers, so their differences are sharp."""
+"""The search for a staff by slot. Every staff that is tried meets the same customers, so differences are sharp."""
 
 import math
 from collections.abc import Callable
@@ -111,4 +111,4 @@ def prune(judge: Judge, staff: Ints, before: int, after: int) -> Ints:
 
 
 def fewest_by_slot(day: Timetable) -> Ints:
-    return (np.arange(day.slots) == day.slots - 1).astype(np.int64)
+    return np.array([0] * (day.slots - 1) + [1])

@@ -7,6 +7,7 @@ less than 1e-10 of the waiting would pass.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse, special
@@ -115,14 +116,15 @@ class _Chain:
         """The generators of the law, and of those who wait. The states are b below the staff, then (b, w) by rows."""
         busy = np.append(np.arange(servers), np.repeat(np.arange(servers, rows), room))
         line = np.append(np.zeros(servers, dtype=int), np.tile(np.arange(room), rows - servers))
-        here, size, ending, leaving = np.arange(busy.size), busy.size, busy * self._service, line * self._patience
+        here, size = np.arange(busy.size), busy.size
+        ending, leaving = busy.astype(float) * self._service, line.astype(float) * self._patience
 
         def flow(to: Ints, rates: Floats) -> sparse.csr_array:
             return sparse.csr_array((rates[rates > 0], (here[rates > 0], to[rates > 0])), shape=(size, size))
 
         down = flow(np.where(busy > servers, here - room, here - 1), ending) + flow(here - 1, leaving)
-        down -= sparse.diags_array(ending + leaving)
-        coming = rate * (line < room - 1)
+        down = down - sparse.diags_array(ending + leaving)
+        coming = np.where(line < room - 1, rate, 0.0)
         waiting = down[servers:, servers:] - self._patience * sparse.eye_array(size - servers)
         return sparse.csr_array(down + flow(here + 1, coming) - sparse.diags_array(coming)), sparse.csr_array(waiting)
 
@@ -136,7 +138,8 @@ class _Chain:
         self._spend(steps.size * (layers * size + servers + 2_000.0))
         places = servers + np.arange(size), size * (layers - 2) + np.arange(size)
         joining = sparse.csr_array((np.full(size, rate), places), (servers + size, size * (layers - 1)))
-        whole = sparse.block_array([[own, joining], [None, sparse.block_diag([waiting] * (layers - 1))]])
+        parts: list[list[Any]] = [[own, joining], [None, sparse.block_diag([waiting] * (layers - 1))]]
+        whole: Any = sparse.block_array(parts)
         step = sparse.csr_array((whole / fastest + sparse.eye_array(whole.shape[0])).T)
         state = np.append(start[0, :servers, 0], start[:, servers:])
         chances = np.exp(steps * math.log(mean) - mean - special.gammaln(steps + 1))

@@ -25,8 +25,9 @@ _VERDICTS = {
 
 
 def origin(own: OwnLog) -> None:
+    example = sample.DESCRIPTION if own.name == "steady" else sample.RUSH_DESCRIPTION
     words = {
-        "sample": f"{sample.DESCRIPTION if own.name == 'steady' else sample.RUSH_DESCRIPTION} Upload yours in the sidebar.",
+        "sample": f"{example} Upload yours in the sidebar.",
         "file": f"From your file {quote(own.name)}. A link to this page does not carry it.",
         "paste": "From the text that you pasted. A link to this page does not carry it.",
     }

@@ -264,8 +264,7 @@ def _simulated(days: tuple[Timetable, ...], places: list[Ints], seed: int, progr
     logs = min(max(int(_CUSTOMERS / sum(day.expected_customers for day in days)), 40), _LOGS)
     totals = np.zeros((2, logs, max(int(own.max()) for own in places) + 1))
     for index, (day, own) in enumerate(zip(days, places, strict=True)):
-        found = sums.by_day(day, logs, seed, index)[..., [sums.CAME, sums.WAITING]]
-        np.add.at(totals, (slice(None), slice(None), own), np.moveaxis(found, -1, 0))
+        np.add.at(totals.T, own, sums.by_day(day, logs, seed, index)[..., [sums.CAME, sums.WAITING]].swapaxes(0, 1))
         if progress:
             progress((index + 1) / len(days))
     return totals[0], totals[1]

@@ -56,7 +56,7 @@ def counts(arrivals: Arrivals, edges: Floats, values: Floats | None = None) -> F
     """The arrivals between the edges, or the sum of a value of each. A report's slot is spread evenly."""
     if arrivals.counts is None:
         before = np.searchsorted(arrivals.times, edges - 1e-9 * (edges[1] - edges[0]))
-        return np.diff(before if values is None else np.append(0, np.cumsum(values))[before]).astype(float)
+        return np.asarray(np.diff(before if values is None else np.append(0, np.cumsum(values))[before]), dtype=float)
     totals = np.append(0, np.cumsum(arrivals.counts if values is None else values))
     ends = np.minimum(arrivals.times + arrivals.slot, np.append(arrivals.times[1:], math.inf))
     times, sums = (np.column_stack(pair).ravel() for pair in ((arrivals.times, ends), (totals[:-1], totals[1:])))

@@ -77,9 +77,10 @@ def usual_day(
         length, means[first : last + 1], 1, *laws, between=lost, variation=variation, opens=opens, unit=log.unit
     )
     count = int(chosen.sum())
+    kind = "day" if name == ALL else name
+    pooled = f"the mean of {count:,} {kind}s" if count > 1 else f"from one {kind}"
     note = (
-        f"It is {'the mean of' if count > 1 else 'from'} {count:,} {'day' if name == ALL else name}{'s' * (count > 1)}, "
-        f"in slots of {units.time_text(length, log.unit, 3)}.{why}"
+        f"It is {pooled}, in slots of {units.time_text(length, log.unit, 3)}.{why}"
         + f" Whole days vary by {variation:.0%} beyond chance, which the model allows for."
         * bool(variation)
     )

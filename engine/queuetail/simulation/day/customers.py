@@ -31,7 +31,7 @@ def blocks(day: Day | Timetable, seed: int, index: int, size: int = BLOCK) -> It
         rates, slot, servers = np.array(day.arrivals) / day.slot, day.slot, np.array(day.servers)
         backlog, patience, between, variation = day.backlog, day.patience, day.between, day.variation
     gap_rng, service_rng, patience_rng, day_rng = generators(seed, index, 4)
-    ends, gaps = slot * np.arange(1, rates.size + 1), np.zeros(size + 1)
+    ends, gaps = slot * np.arange(1.0, rates.size + 1), np.zeros(size + 1)
     staff, state, factors = Staff(servers, ends, between), np.array([0.0, rates.size, 0, 1]), np.ones(1)
     while True:
         gaps[0] = gaps[-1]  # each customer's own draw is the gap after it
@@ -66,8 +66,8 @@ def _arrive(
         gap = gaps[n]
         while slot < rates.size:
             rate = rates[slot] * factor
-            if (then := clock + gap / rate) <= ends[slot]:
-                clock = then
+            if rate > 0 and clock + gap / rate <= ends[slot]:
+                clock += gap / rate
                 break
             gap, clock, slot = max(gap - (ends[slot] - clock) * rate, 0.0), ends[slot], slot + 1
         if slot == rates.size:

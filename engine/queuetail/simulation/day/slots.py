@@ -88,7 +88,7 @@ def _add_up(
     services: Floats,
     totals: Floats,
 ) -> int:
-    """Each day has a row of `totals`, or all share one. It returns how many have opened, with the one after the last."""
+    """Each day has a row of `totals`, or all share one. It returns how many have opened, or `days` + 1."""
     length, longest_wait, longest_stay, by_clock = limits
     row, last, per_slot = np.uint64(max(opened - 1, 0) % len(totals)), totals.shape[1] - 1, 1 / length
     for n in range(arrivals.size):
@@ -110,7 +110,7 @@ def _add_up(
         totals[row, slot, WAITED_LONGER] += wait > longest_wait
         totals[row, slot, STAYED_LONGER] += wait + service > longest_stay
         if by_clock:
-            now, begin, start = int(slot), arrivals[n], arrivals[n] + wait
+            now, begin, start = np.int64(slot), arrivals[n], arrivals[n] + wait
             while now <= last and begin < start + service:
                 end = (now + 1) * length
                 totals[row, now, IN_LINE] += max(min(start, end) - begin, 0.0)

@@ -27,8 +27,18 @@ class Customers:
         """Of each service; NaN for those who had none. An unknown wait counts as 0."""
         return self.arrival + np.nan_to_num(self.wait) + 0 * self.service
 
-    def in_service(self, times: Floats) -> Ints:
-        starts, ends = np.sort(self.start), np.sort(self.start + self.service)  # NaN goes last
+    @property
+    def blur(self) -> float:
+        """By how much an end may seem to follow the next start on a clock that rounds: two of its steps."""
+        if not (known := np.isfinite(self.service)).any():
+            return 0.0
+        mean = float(self.service[known].mean())
+        steps = np.diff(np.unique(self.start[known]))
+        return min(2.01 * float(steps[steps > 1e-7 * mean].min(initial=np.inf)), mean / 5)
+
+    def in_service(self, times: Floats, blur: float = 0.0) -> Ints:
+        """Without those whose services end within `blur`."""
+        starts, ends = np.sort(self.start), np.sort(self.start + np.maximum(self.service - blur, 0))  # NaN goes last
         return np.searchsorted(starts, times, side="right") - np.searchsorted(ends, times, side="right")
 
 
@@ -39,4 +49,5 @@ class SlotReport:
     start: Floats
     count: Floats
     mean_wait: Floats
+    mean_service: Floats
     on_duty: Floats | None

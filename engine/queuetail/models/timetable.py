@@ -5,15 +5,20 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from queuetail import grids, limits, numerals, units
+from queuetail.compiled import Floats
 from queuetail.errors import QueueError, quote
 from queuetail.laws import Law
 from queuetail.laws.typed import in_one_unit
 from queuetail.models.queue import check_service
 
+# What its solution and its run both give, by slot.
+MEASURES = ("p_wait", "mean_wait", "p_abandon", "mean_sojourn", "mean_in_queue", "mean_in_system", "utilisation")
 MAX_SLOTS = 2_016  # a week of five-minute slots
 MAX_ARRIVALS = 10**7
+MAX_STRETCH = 1_000
 _DAY = 86_400
 
 
@@ -25,7 +30,9 @@ class Timetable:
     while fewer are busy than the slot has servers. The last slot's staff stays until all are served.
 
     A server loses the time `between` after each customer. With `variation`, all of a day's arrivals are multiplied by
-    one gamma factor, with mean 1 and that standard deviation. `opens` is a time of day such as "8:30", for labels.
+    one gamma factor, with mean 1 and that standard deviation; with `exact_counts`, just so many come in each slot, at
+    random moments. `stretch` multiplies the services of those who come in each slot. `opens` is a time of day such as
+    "8:30", for labels.
     """
 
     slot: float
@@ -36,6 +43,8 @@ class Timetable:
     backlog: int
     between: float
     variation: float
+    exact_counts: bool
+    stretch: tuple[float, ...]
     opens: str
     unit: str
 
@@ -50,6 +59,8 @@ class Timetable:
         *,
         between: float | str = 0,
         variation: float | str = 0,
+        exact_counts: bool = False,
+        stretch: object = (),
         opens: str = "",
         unit: str = "",
     ) -> None:
@@ -64,6 +75,8 @@ class Timetable:
             "backlog": numerals.whole("The backlog", backlog, 0, MAX_ARRIVALS),
             "between": _not_negative("The time between customers", given["between"]),
             "variation": _check_variation(variation),
+            "exact_counts": bool(exact_counts),
+            "stretch": _check_stretch(stretch, len(counts)),
             "opens": _check_clock(opens),
             "unit": unit,
         }
@@ -80,6 +93,11 @@ class Timetable:
         return self.backlog + sum(self.arrivals)
 
     @property
+    def mean_services(self) -> Floats:
+        """Of those who come in each slot."""
+        return self.service.mean * np.array(self.stretch or [1.0] * self.slots)
+
+    @property
     def server_time(self) -> float:
         """What the staff costs: the servers of every slot × its length."""
         return self.slot * sum(self.servers)
@@ -94,13 +112,17 @@ class Timetable:
         days = step * self.slots > _DAY * (1 + 1e-9)
         return [f"day {int(start // _DAY) + 1}, " * days + clock(start, precise=step % 60 > 1e-6) for start in starts]
 
+    def table(self) -> dict[str, NDArray[Any]]:
+        """The first columns of every table by slot."""
+        return {"slot": np.array(self.labels), "arrivals": np.array(self.arrivals), "servers": np.array(self.servers)}
+
     def but(self, **changes: Any) -> "Timetable":
         """The same day with some arguments changed."""
         return Timetable(**{field.name: getattr(self, field.name) for field in fields(self)} | changes)
 
     def __repr__(self) -> str:
         first = f"slot={numerals.exact(self.slot)}, arrivals=[{', '.join(map(numerals.exact, self.arrivals))}]"
-        names = ("patience", "backlog", "between", "variation", "opens", "unit")
+        names = ("patience", "backlog", "between", "variation", "exact_counts", "stretch", "opens", "unit")
         more = "".join(f", {name}={value!r}" for name in names if (value := getattr(self, name)))
         return f"Timetable({first}, servers={list(self.servers)}, service={self.service!r}{more})"
 
@@ -110,6 +132,8 @@ class Timetable:
                 f"The day brings {self.expected_customers:.6g} customers, and must bring more than 0 and at most "
                 f"{MAX_ARRIVALS:,}. Arrivals are the mean count in each slot."
             )
+        if self.exact_counts and (self.variation or any(count % 1 for count in self.arrivals)):
+            raise QueueError("With exact counts, the arrivals must be whole numbers, and the days cannot vary.")
         if not self.servers[-1]:
             raise QueueError(
                 "The last slot has no servers, so those still waiting would never be served. Give it at least one: "
@@ -141,6 +165,21 @@ def _check_staff(servers: object, slots: int) -> tuple[int, ...]:
         numerals.whole(f"The servers in slot {index}", entry, 0, limits.MAX_SERVERS)
         for index, entry in enumerate(entries, 1)
     )
+
+
+def _check_stretch(stretch: object, slots: int) -> tuple[float, ...]:
+    entries = grids.entries("The factors on the service", stretch, "1, 1.2, 0.9", MAX_SLOTS)
+    if len(entries) not in (0, slots):
+        raise QueueError(
+            f"There are arrivals for {slots:,} slots, and factors on the service for {len(entries):,}. Give as many "
+            "of each, or no factors."
+        )
+    factors = tuple(
+        numerals.positive(f"The factor on the service in slot {index}", entry) for index, entry in enumerate(entries, 1)
+    )
+    if max(factors, default=1) > MAX_STRETCH:
+        raise QueueError(f"A factor on the service is {max(factors):g}, and the limit is {MAX_STRETCH:,}.")
+    return factors if any(factor != 1 for factor in factors) else ()
 
 
 def _not_negative(name: str, value: object) -> float:

@@ -13,6 +13,7 @@ from queuetail.errors import QueueError
 from queuetail.framed import Framed
 from queuetail.laws import Law
 from queuetail.laws.typed import in_one_unit
+from queuetail.laws.families.gamma import Exponential
 from queuetail.models import Timetable
 from queuetail.planning import slot_search, targets
 from queuetail.planning.chances import Chances
@@ -200,6 +201,7 @@ def staff_timetable(
     backlog: int | str = 0,
     between: float | str = 0,
     variation: float | str = 0,
+    stretch: object = (),
     opens: str = "",
     unit: str = "",
     customers: int | None = None,
@@ -213,7 +215,7 @@ def staff_timetable(
     """
     times = {"slot": slot, "between": between, "wait": wait, "sojourn": sojourn}
     unit, given = in_one_unit(unit, service=service, patience=patience, **times)
-    more = {"between": given["between"], "variation": variation, "opens": opens, "unit": unit}
+    more = {"between": given["between"], "variation": variation, "stretch": stretch, "opens": opens, "unit": unit}
     day = Timetable(given["slot"], arrivals, 1, given["service"], given["patience"], backlog, **more)
     asked = targets.check_limits(given["wait"], miss, given["sojourn"], max_abandon, max_occupancy)
     check_together(asked, day.service, day.patience, unit)
@@ -251,18 +253,18 @@ def _check_visible(day: Timetable, asked: tuple[Limit, ...], days: int) -> None:
 def _erlang_c(day: Timetable, asked: tuple[Limit, ...]) -> Ints:
     """Each slot as a steady queue of its own. It knows no patience, so it has an answer only for the other limits."""
     usable = [limit for limit in asked if limit.measure != "abandonment"]
-    service, chances, known = day.service.with_mean(day.service.mean + day.between), Chances(), {0.0: 0}
-    loads: Floats = np.array(day.arrivals) / day.slot * service.mean
-    for load in np.unique(loads[loads > 0]).tolist():
-        demand = Demand(max(load, 1e-12) / service.mean, service, unit=day.unit)
+    chances, known = Chances(), dict[tuple[float, float], int]()
+    slots = list(zip((np.array(day.arrivals) / day.slot).tolist(), (day.mean_services + day.between).tolist(), strict=True))
+    for rate, mean in sorted({own for own in slots if own[0]}):
+        demand, load = Demand(max(rate, 1e-12 / mean), Exponential(mean=mean), unit=day.unit), rate * mean
         searches, least = [Search(demand, limit, None, chances) for limit in usable], demand.fewest_servers
 
         def enough(servers: int, searches: list[Search] = searches) -> bool:
             return all(search.erlang_c(servers).meets(search.limit.most) for search in searches)
 
         guess = min(max(math.ceil(load + math.sqrt(load)), least), limits.MAX_SERVERS)
-        known[load] = fewest(enough, guess, least, min(4 * guess + 100, limits.MAX_SERVERS)) or guess
-    return np.maximum([known[load] for load in loads.tolist()], slot_search.fewest_by_slot(day))
+        known[rate, mean] = fewest(enough, guess, least, min(4 * guess + 100, limits.MAX_SERVERS)) or guess
+    return np.maximum([known.get(own, 0) for own in slots], slot_search.fewest_by_slot(day))
 
 
 class _Meter:

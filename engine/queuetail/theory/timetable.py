@@ -17,9 +17,9 @@ from queuetail.compiled import Floats, Ints
 from queuetail.errors import NoFormulaError
 from queuetail.framed import Framed
 from queuetail.models import Timetable
+from queuetail.models.timetable import MEASURES
 from queuetail.tables import Columns
 
-_MEASURES = ("p_wait", "mean_wait", "p_abandon", "mean_sojourn", "mean_in_queue", "mean_in_system", "utilisation")
 _CUT_OFF, _NEGLIGIBLE = 1e-10, 1e-30
 _MOST_WORK = 3e9  # states × steps: some tens of seconds
 
@@ -43,9 +43,7 @@ class TimetableSolution(Framed):
         raise NoFormulaError("A timetable's service level is not solved. Simulate it: the run has p_served_within.")
 
     def columns(self) -> Columns:
-        day = self.timetable
-        table = {"slot": np.array(day.labels), "arrivals": np.array(day.arrivals), "servers": np.array(day.servers)}
-        return table | {name: getattr(self, name) for name in _MEASURES}
+        return self.timetable.table() | {name: getattr(self, name) for name in MEASURES}
 
     def __repr__(self) -> str:
         worst = int(np.nanargmax(self.p_wait))
@@ -56,10 +54,11 @@ class TimetableSolution(Framed):
 
 
 def solve(day: Timetable) -> TimetableSolution:
-    if any(law and law.phases != 1 for law in (day.service, day.patience)) or day.between or day.variation:
+    extras = day.between, day.variation, day.exact_counts, day.stretch
+    if any(law and law.phases != 1 for law in (day.service, day.patience)) or any(extras):
         raise NoFormulaError(
-            "A timetable is solved for exponential service and patience, with no time between customers and no "
-            "variation between days. Simulate this one."
+            "A timetable is solved for Poisson arrivals with exponential service and patience, where only the arrivals "
+            "and the staff change from slot to slot, and no time is lost between customers. Simulate this one."
         )
     chain, count = _Chain(day), np.array(day.arrivals)
     full, in_line, in_service = np.array([chain.advance(index) for index in range(day.slots)]).T
@@ -88,7 +87,8 @@ class _Chain:
         """Through a slot. It returns the slot's P(all busy), mean number waiting and mean number in service."""
         servers, arrivals = self._day.servers[index], self._day.arrivals[index]
         law, self._slots = _started(self._law, servers), [*self._slots, index]
-        room = law.shape[2] + int(max(arrivals - servers * self._service * self._day.slot, 0) * (not self._patience))
+        excess = max(arrivals - servers * self._service * self._day.slot, 0)
+        room = law.shape[2] + int(excess / (1 + self._patience * self._day.slot))
         while True:
             room += 20 + room // 2
             self._spend(100.0 * law.shape[0] * law.shape[1] * room)

@@ -8,7 +8,9 @@ import numpy as np
 
 from queuetail import limits, units
 from queuetail.compiled import Floats, Ints
-from queuetail.data.days import on_duty, replay, slots
+from queuetail.data.arrivals import Arrivals
+from queuetail.data.days import handovers, on_duty, pace, periods, slots
+from queuetail.data.days.periods import Cut
 from queuetail.data.days.usual import UsualDay
 from queuetail.data.log import Log
 from queuetail.errors import QueueError
@@ -25,18 +27,7 @@ from queuetail.simulation.running.draws import check_seed
 from queuetail.tables import Columns
 
 CLOSE = 1.25  # a model within this factor of the observed mean wait has not missed
-_USUAL_SLOT = 900.0  # seconds
-_MOST_SLOTS = 20_000  # of all periods; a longer log is checked on its latest
 _LOGS, _CUSTOMERS = 400, 8_000_000  # whole logs are simulated, up to so many or to so many customers
-
-
-class Period(NamedTuple):
-    """A stretch of open time, by slot."""
-
-    edges: Floats
-    arrivals: Floats
-    timed: Floats  # the customers whose waits are known
-    waiting: Floats  # their waits in all
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,10 +90,11 @@ class Backtest(Framed):
     def method(self) -> str:
         day = self.timetables[0]
         lost = f", each losing {units.time_text(day.between, day.unit, 2)} between two customers" * bool(day.between)
+        paced = ", and are slower in the hours when the log's were" * any(own.stretch for own in self.timetables)
         return (
-            f"The model has each slot's own arrivals, in slots of {units.time_text(day.slot, day.unit, 3)}, over "
+            f"The model has the log's own count of arrivals in each slot of {units.time_text(day.slot, day.unit, 3)}, over "
             f"{len(self.timetables):,} period{'s' * (len(self.timetables) > 1)}. The servers are {self.staff_source}"
-            f"{lost}. Its customers are drawn afresh."
+            f"{lost}. Its customers and their services are drawn afresh{paced}."
         )
 
     def staff_on(self, usual: UsualDay) -> list[int]:
@@ -147,21 +139,33 @@ def backtest(
     Without `servers`, the staff is read from the log's column of staff, or inferred from its starts and ends. `service`
     is by default the log's own times, and `between` the time that the log shows to be lost between two customers.
     """
-    length, seed = slots.length(log, slot, _USUAL_SLOT), check_seed(seed)
+    arrivals, seed = slots.arrivals_of(log), check_seed(seed)
     if log.observed_mean_wait is None:
         raise QueueError("The log has no waits to check a model against. Read it with its starts, or its waits.")
-    if between is None:
-        between = on_duty.time_between(log.customers) if log.customers else 0.0
-    laws = slots.service_of(log, service), slots.patience_of(log)
-    lost, periods = slots.time_in(log, "The time between customers", between), _periods(log, length)
-    source, staffs = _staffs(log, periods, servers, lost, seed)
+    given = handovers.time_between(log.customers) if between is None else between
+    lost, cut = slots.time_in(log, "The time between customers", given), periods.cut(log, slot)
+    source, staffs = on_duty.staffs(log, cut.periods, servers, lost, seed)
+    rows, blocks = cut.places(pace.times_of(log))
+    law, stretch = pace.measure(log, service, rows, int(blocks[-1][-1]) + 1)
     days = tuple(
-        Timetable(length, own.arrivals, staff, *laws, between=lost, opens=opening(log, own.edges[0]), unit=log.unit)
-        for own, staff in zip(periods, staffs, strict=True)
+        Timetable(
+            cut.slot,
+            own.arrivals,
+            staff,
+            law,
+            slots.patience_of(log),
+            between=lost,
+            exact_counts=not (own.arrivals % 1).any(),
+            stretch=stretch[block],
+            opens=slots.opening(arrivals, own.edges[0]),
+            unit=log.unit,
+        )
+        for own, staff, block in zip(cut.periods, staffs, blocks, strict=True)
     )
-    places, labels = _times_of_day(log, periods, days)
+    places, labels = _times_of_day(arrivals, cut, days)
     came, waited = _simulated(days, places, seed, progress)
-    timed, waiting = (np.bincount(np.hstack(places), np.hstack([own[part] for own in periods])) for part in (2, 3))
+    observed = np.hstack([(own.timed, own.waiting) for own in cut.periods])
+    timed, waiting = (np.bincount(np.hstack(places), own) for own in observed)
     with np.errstate(invalid="ignore", divide="ignore"):
         table = {"observed_mean_wait": waiting / timed, "predicted_mean_wait": waited.sum(axis=0) / came.sum(axis=0)}
     low, high = np.quantile(waited / np.maximum(came, 1), [0.025, 0.975], axis=0)
@@ -175,87 +179,21 @@ def backtest(
         _steady(log, days),
         source,
         seed,
-        np.array([own.edges[0] for own in periods]),
+        np.array([own.edges[0] for own in cut.periods]),
         columns,
     )
 
 
-def opening(log: Log, time: float) -> str:
-    arrivals = slots.arrivals_of(log)
-    return clock((time + arrivals.time_of_day) / arrivals.day * 86_400) if arrivals.day else ""
-
-
-def _periods(log: Log, length: float) -> list[Period]:
-    """Each begins with its first arrival. One that is too long for a timetable is cut."""
-    arrivals, found, total = slots.arrivals_of(log), list[Period](), 0
-    if log.report:
-        places, report = np.unique(log.report.start, return_inverse=True)[1], log.report
-        timed = np.bincount(places, report.count * np.isfinite(report.mean_wait)).astype(float)
-        waits = np.bincount(places, np.nan_to_num(report.count * report.mean_wait)).astype(float)
-    else:
-        assert log.customers is not None
-        timed, waits = 1.0 * np.isfinite(log.customers.wait), np.nan_to_num(log.customers.wait)
-    begins, ends = slots.periods(arrivals)
-    for begin, end in zip(begins.tolist()[::-1], ends.tolist()[::-1], strict=True):
-        size = math.ceil((end - begin) / length - 1e-9) if arrivals.slot else int((end - begin) / length + 1e-9) + 1
-        for first in range(0, size, MAX_SLOTS)[::-1]:
-            edges = begin + length * np.arange(first, min(first + MAX_SLOTS, size) + 1)
-            within = np.minimum(edges, end + 1e-6 * length)
-            own = Period(edges, *(slots.counts(arrivals, within, values) for values in (None, timed, waits)))
-            found, total = [own] * bool(own.timed.any()) + found, total + own.arrivals.size
-            if total >= _MOST_SLOTS and found:
-                return found
-    if not found:
-        raise QueueError("No row has both an arrival and a wait. Check those two columns.")
-    return found
-
-
-def _staffs(log: Log, periods: list[Period], servers: object, between: float, seed: int) -> tuple[str, list[Ints]]:
-    if servers is not None:
-        return "as given", [np.full(own.arrivals.size, check_servers(servers)) for own in periods]
-    rows = log.report or log.customers
-    if rows and rows.on_duty is not None and (known := np.isfinite(rows.on_duty)).any():
-        times = (log.report.start if log.report else replay.customers_of(log).arrival)[known]
-        source, found = "those of the log's column", [_listed(times, rows.on_duty[known], own) for own in periods]
-    elif log.customers is None or not log.durations.size:
-        raise QueueError("The log does not show how many served. Give the servers, or its column of staff.")
-    else:
-        needs = replay.needs(log, seed)
-        source, found = "inferred from a replay", [_inferred(log, needs, own.edges, between) for own in periods]
-    return source, [np.append(staff[:-1], max(staff[-1], 1)).clip(0, limits.MAX_SERVERS) for staff in found]
-
-
-def _listed(times: Floats, on_duty: Floats, period: Period) -> Ints:
-    """The mean of each slot's rows, or else the last before it."""
-    places = np.searchsorted(times, period.edges - 1e-9 * np.ptp(period.edges))
-    rows, sums = np.diff(places), np.diff(np.append(0, np.cumsum(on_duty))[places])
-    before = on_duty[np.maximum(places[:-1] - 1, 0)]
-    return np.where(rows > 0, sums / np.maximum(rows, 1), before).round().astype(np.int64)
-
-
-def _inferred(log: Log, needs: tuple[Floats, Floats], edges: Floats, between: float) -> Ints:
-    everyone = replay.customers_of(log)
-    own = slice(*np.searchsorted(everyone.arrival, edges[[0, -1]]))
-    customers = everyone.take(own)
-    most = on_duty.most_at_once(customers, edges)
-    most = np.maximum(most, on_duty.named(customers, edges)) if customers.server is not None else most
-    return on_duty.by_replay(customers, (needs[0][own], needs[1][own]), edges, between, np.maximum(most, 1))
-
-
-def _times_of_day(log: Log, periods: list[Period], days: tuple[Timetable, ...]) -> tuple[list[Ints], list[str]]:
+def _times_of_day(arrivals: Arrivals, cut: Cut, days: tuple[Timetable, ...]) -> tuple[list[Ints], list[str]]:
     """Each slot's row in the table, and the rows' labels. Without a clock, periods are laid over each other."""
-    arrivals, longest = slots.arrivals_of(log), max(days, key=lambda day: day.slots)
-    if (
-        not arrivals.day
-        or longest.slot >= arrivals.day
-        or (len(days) == 1 and longest.slots * longest.slot <= arrivals.day)
-    ):
-        return [np.arange(day.slots) for day in days], longest.labels
-    origin = (periods[0].edges[0] + arrivals.time_of_day) % longest.slot if arrivals.slot else 0.0
-    middles = ((own.edges[:-1] + longest.slot / 2 + arrivals.time_of_day - origin) % arrivals.day for own in periods)
-    places = [(middle // longest.slot).astype(np.int64) for middle in middles]
+    longest, period = max(zip(days, cut.periods, strict=True), key=lambda pair: pair[0].slots)
+    if not arrivals.day or cut.block >= arrivals.day or (len(days) == 1 and longest.slots * cut.slot <= arrivals.day):
+        return [own.blocks for own in cut.periods], np.take(longest.labels, np.unique(period.blocks, True)[1]).tolist()
+    origin = (period.edges[0] + arrivals.time_of_day) % cut.block if arrivals.slot else 0.0
+    middles = ((own.edges[:-1] + cut.slot / 2 + arrivals.time_of_day - origin) % arrivals.day for own in cut.periods)
+    places = [(middle // cut.block).astype(np.int64) for middle in middles]
     used = np.unique(np.hstack(places))
-    labels = [clock((origin + place * longest.slot) / arrivals.day * 86_400) for place in used.tolist()]
+    labels = [clock((origin + place * cut.block) / arrivals.day * 86_400) for place in used.tolist()]
     return [np.searchsorted(used, own) for own in places], labels
 
 

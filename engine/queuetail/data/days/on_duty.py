@@ -1,42 +1,69 @@
-"""What a log's starts and ends show of its staff: the time lost between two customers, and how many were on duty."""
-
-import math
+"""How many servers a log had on duty in each block: as given, as listed, or as its starts and ends show."""
 
 import numpy as np
 
 from queuetail import limits
 from queuetail.compiled import Floats, Ints
 from queuetail.data.customers import Customers
+from queuetail.data.days import pace, replay
+from queuetail.data.days.periods import Period
+from queuetail.data.log import Log
+from queuetail.errors import QueueError
+from queuetail.models import check_servers
 from queuetail.simulation.line.lindley import Staff
 
-_FEWEST_HANDOVERS = 8
-_LONGEST_HANDOVER = 3  # mean services; a longer pause is a break
 _PASSES = 3
+_WAITED = 0.05  # mean services; a shorter wait may be the clock's
 
 
-def time_between(customers: Customers) -> float:
-    """The mean time from the end of a service to the next start, where the next customer was already waiting."""
-    own = customers.take(np.isfinite(customers.service + customers.wait))
-    if not own.row.size:
-        return 0.0
-    starts, ends = own.start, own.start + own.service
-    if own.server is not None and np.isfinite(own.server).mean() > 0.5:
-        order = np.lexsort((starts, own.server))
-        before = np.full(starts.size, -np.inf)
-        before[order[1:]] = np.where(np.diff(own.server[order]) == 0, ends[order[:-1]], -np.inf)
+def staffs(log: Log, periods: list[Period], servers: object, between: float, seed: int) -> tuple[str, list[Ints]]:
+    """Where they come from, and those of each period's slots."""
+    if servers is not None:
+        return "as given", [np.full(own.arrivals.size, check_servers(servers)) for own in periods]
+    rows = log.report or log.customers
+    if rows and rows.on_duty is not None and (known := np.isfinite(rows.on_duty)).any():
+        times, source = pace.times_of(log)[known], "those of the log's column"
+        found = [_listed(times, rows.on_duty[known], own.edges) for own in periods]
+    elif log.customers is None or not log.durations.size:
+        raise QueueError("The log does not show how many served. Give the servers, or its column of staff.")
     else:
-        earlier = np.append(-np.inf, np.sort(ends))
-        before = earlier[np.searchsorted(earlier, starts, side="right") - 1 - (own.service == 0)]
-    lost = (starts - before)[own.arrival < before]
-    lost = lost[(lost >= 0) & (lost < _LONGEST_HANDOVER * own.service.mean())]
-    return float(lost.mean()) if lost.size >= _FEWEST_HANDOVERS else 0.0
+        needs, source = replay.needs(log, seed), "inferred from a replay"
+        found = [_inferred(log, needs, own.block_edges, between)[own.blocks] for own in periods]
+    return source, [np.append(staff[:-1], max(staff[-1], 1)).clip(0, limits.MAX_SERVERS) for staff in found]
+
+
+def _listed(times: Floats, on_duty: Floats, edges: Floats) -> Ints:
+    """The mean of each slot's rows, or else the last before it."""
+    places = np.searchsorted(times, edges - 1e-9 * (edges[1] - edges[0]))
+    rows, sums = np.diff(places), np.diff(np.append(0, np.cumsum(on_duty))[places])
+    before = on_duty[np.maximum(places[:-1] - 1, 0)]
+    return np.where(rows > 0, sums / np.maximum(rows, 1), before).round().astype(np.int64)
+
+
+def _inferred(log: Log, needs: tuple[Floats, Floats], edges: Floats, between: float) -> Ints:
+    """Only a block in which somebody waits shows its staff. Another has at least those who were seen at work."""
+    everyone = replay.customers_of(log)
+    own = slice(*np.searchsorted(everyone.arrival, edges[[0, -1]] - 1e-9 * (edges[1] - edges[0])))
+    customers = everyone.take(own)
+    seen = most_at_once(customers, edges).clip(1)
+    most = seen + np.ceil(seen * between / log.mean).astype(np.int64)
+    if customers.server is not None:
+        seen = most = np.maximum(seen, named(customers, edges))
+    waiting = customers.take(customers.wait > _WAITED * log.mean)
+    ends = np.sort(waiting.arrival + waiting.wait)
+    shown = np.searchsorted(waiting.arrival, edges[1:]) > np.searchsorted(ends, edges[:-1], side="right")
+    if not shown.any():
+        return np.full(seen.size, seen.max())
+    staff = by_replay(customers, (needs[0][own], needs[1][own]), edges, between, seen, most * shown)
+    around = np.interp(np.arange(shown.size), np.flatnonzero(shown), staff[shown]).round().astype(np.int64)
+    return np.where(shown, staff, np.maximum(seen, around))
 
 
 def most_at_once(customers: Customers, edges: Floats) -> Ints:
     """In service, in each slot."""
     times = np.concatenate([edges[:-1], customers.start[np.isfinite(customers.service)]])
     most = np.zeros(edges.size - 1, dtype=np.int64)
-    np.maximum.at(most, _slot_of(times, edges), customers.in_service(times + 1e-9 * (edges[1] - edges[0])))
+    np.maximum.at(most, _slot_of(times, edges), customers.in_service(times, customers.blur))
     return most
 
 
@@ -51,13 +78,18 @@ def named(customers: Customers, edges: Floats) -> Ints:
     return np.bincount(pairs % edges.size, minlength=edges.size - 1)
 
 
-def by_replay(customers: Customers, needs: tuple[Floats, Floats], edges: Floats, between: float, most: Ints) -> Ints:
-    """The staff, up to `most`, with which a replay comes nearest to the observed waits around each slot."""
-    staff, unsettled = most.copy(), np.ones(most.size, dtype=bool)
+def by_replay(
+    customers: Customers, needs: tuple[Floats, Floats], edges: Floats, between: float, first: Ints, most: Ints
+) -> Ints:
+    """The staff, up to `most`, with which a replay comes nearest to the observed waits around each slot.
+
+    Where `most` is 0, the `first` guess stays.
+    """
+    staff, unsettled = first.copy(), np.ones(most.size, dtype=bool)
     windows = [_Window(customers, needs, edges, slot, between) for slot in range(most.size)]
     for _ in range(_PASSES):
         before = staff.copy()
-        for slot in np.flatnonzero(unsettled).tolist():
+        for slot in np.flatnonzero(unsettled & (most > 0)).tolist():
             staff[slot] = windows[slot].best(staff, int(most[slot]))
         unsettled = np.convolve(staff != before, np.ones(3))[1:-1] > 0
     return staff
@@ -97,12 +129,13 @@ class _Window:
         return best
 
     def _miss(self, staff: Ints, own: int) -> float:
+        """By customer, and by slot: the first alone gives too many servers to a line that is not served in order."""
         servers = np.concatenate([[min(self._busy, limits.MAX_SERVERS**2)], np.maximum(staff[self._slots], 1)])
         servers[1 + self._slot - self._slots.start] = own
         opening = np.zeros(self._arrivals.size, np.bool_)
         waits = Staff(servers, self._ends, self._between).serve(opening, self._arrivals, self._services, self._patience)
         errors = np.nan_to_num(np.abs(waits[self._busy :]) - self._observed)
-        return math.fsum(np.abs(errors))
+        return float(np.abs(errors).sum() + np.abs(np.bincount(self._groups, errors)).sum())
 
 
 def _slot_of(times: Floats, edges: Floats) -> Ints:

@@ -1,21 +1,21 @@
-"""Cutting a log's time into slots, and the laws that its timetables share."""
+"""Cutting a log's time into slots, and counting its arrivals in them."""
 
 import math
 
 import numpy as np
+from scipy import special
 
 from queuetail import numerals, units
 from queuetail.compiled import Floats
 from queuetail.data.arrivals import Arrivals
-from queuetail.data.fitting import fit
 from queuetail.data.log import Log
 from queuetail.errors import QueueError, quote
-from queuetail.laws import Law, parse_law
-from queuetail.laws.families.discrete import Discrete
+from queuetail.laws import Law
+from queuetail.models.timetable import clock
 
 _SECONDS = (1, 5, 10, 30, 60, 120, 300, 600, 900, 1_800, 3_600, 7_200, 14_400, 86_400)
 _FEWEST_SLOTS, _FEWEST_ARRIVALS = 3, 3  # in a period, and in a slot, on average
-_MOST_ATOMS = 200
+_LEVEL = 0.01
 
 
 def arrivals_of(log: object) -> Arrivals:
@@ -31,7 +31,7 @@ def time_in(log: Log, name: str, value: object) -> float:
     return numerals.real(name, units.convert(name, value, "time", log.unit))
 
 
-def length(log: Log, slot: object, usual: float) -> float:
+def length(log: Log, slot: object, usual: float, least: float = 0.0) -> float:
     """The slot that is given; or a report's own; or `usual` seconds, unless the log is too short or too thin for it."""
     arrivals = arrivals_of(log)
     if slot is not None:
@@ -40,9 +40,9 @@ def length(log: Log, slot: object, usual: float) -> float:
         return arrivals.slot
     longest = arrivals.open_time / arrivals.periods / _FEWEST_SLOTS
     if not log.unit:
-        return float(f"{min(max(20 / arrivals.rate, longest / 30), longest):.1g}")
+        return float(f"{min(max(20 / arrivals.rate, longest / 30, least), longest):.1g}")
     lengths = np.array(_SECONDS) / units.seconds(log.unit)
-    wanted = min(max(usual / units.seconds(log.unit), _FEWEST_ARRIVALS / arrivals.rate), longest)
+    wanted = min(max(usual / units.seconds(log.unit), _FEWEST_ARRIVALS / arrivals.rate, least), longest)
     return float(lengths[max(np.searchsorted(lengths, wanted * (1 + 1e-9)) - 1, 0)])
 
 
@@ -63,18 +63,19 @@ def counts(arrivals: Arrivals, edges: Floats, values: Floats | None = None) -> F
     return np.maximum(np.diff(np.interp(edges, times, sums)), 0).round(9)
 
 
-def service_of(log: Log, given: Law | str | None) -> Law:
-    """By default the log's own times, with close neighbours merged at their mean."""
-    if given is not None:
-        return parse_law(given, log.unit).in_unit(log.unit) if log.unit else parse_law(given)
-    if log.only_means or not log.durations.size or not log.durations.any():
-        return fit(log).best.law
-    values, often = np.unique(log.durations, return_counts=True)
-    if values.size > _MOST_ATOMS:
-        share, moment = (np.cumsum(often * own) / (often @ own) for own in (np.ones(values.size), values**2))
-        groups = np.unique(np.ceil((share + moment) * _MOST_ATOMS / 2), return_inverse=True)[1]
-        values, often = np.bincount(groups, often * values) / np.bincount(groups, often), np.bincount(groups, often)
-    return Discrete(values=values, probs=often / often.sum())
+def unevenness(arrivals: Arrivals, starts: Floats, length: float) -> float:
+    """How unevenly the slots' arrivals fall into their halves, over a Poisson stream's; 1 if chance explains it."""
+    times = np.searchsorted(arrivals.times, starts[:, None] + length * (np.array([0, 0.5, 1]) - 1e-9))
+    first, second = np.diff(times).T
+    both = (first + second)[used := first + second > 1]
+    statistic = float(((first - second)[used] ** 2 / both).sum())
+    if arrivals.slot or not both.size or special.chdtrc(both.size, statistic) > _LEVEL:
+        return 1.0
+    return statistic / both.size
+
+
+def opening(arrivals: Arrivals, time: float) -> str:
+    return clock((time + arrivals.time_of_day) / arrivals.day * 86_400) if arrivals.day else ""
 
 
 def patience_of(log: Log) -> Law | None:

@@ -10,13 +10,13 @@ from scipy import special
 from queuetail import units
 from queuetail.compiled import Bools, Floats, Ints
 from queuetail.data.arrivals import Arrivals
-from queuetail.data.days import on_duty, slots
+from queuetail.data.days import handovers, pace, slots
 from queuetail.data.log import Log
 from queuetail.errors import QueueError, quote
 from queuetail.framed import Framed
 from queuetail.laws import Law
 from queuetail.models import Timetable
-from queuetail.models.timetable import MAX_SLOTS, clock
+from queuetail.models.timetable import MAX_SLOTS
 from queuetail.tables import Columns
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -24,6 +24,7 @@ ALL = "all"
 _USUAL_SLOT = 1_800.0  # seconds
 _SURPRISE = math.log(1_000)  # arrivals that a stretch would have had, for its emptiness to mean that it was not watched
 _LEVEL = 0.05
+_BURSTY = 1.5
 _MOST_CELLS = 5_000_000
 
 
@@ -37,11 +38,12 @@ class UsualDay(Framed):
     weekdays: tuple[str, ...]  # those that the log has
     begins: Floats  # of each pooled day's first slot, on the clock of the log's arrivals
     note: str
+    warning: str | None  # where the log's arrivals are not what a timetable assumes
 
     @property
     def demand(self) -> dict[str, Any]:
         """The arguments of `staff_timetable` and of `Timetable` that the log gives."""
-        names = ("slot", "arrivals", "service", "patience", "between", "variation", "opens", "unit")
+        names = ("slot", "arrivals", "service", "patience", "between", "variation", "stretch", "opens", "unit")
         return {name: getattr(self.timetable, name) for name in names}
 
     def columns(self) -> Columns:
@@ -70,21 +72,41 @@ def usual_day(
     means = _means(table[chosen])
     first, last = np.flatnonzero(means)[[0, -1]]
     variation = _variation(table, 0 * names if name == ALL else names)
-    begins, lost = begins[chosen] + first * length, on_duty.time_between(log.customers) if log.customers else 0.0
-    opens = clock((begins[0] + arrivals.time_of_day) / arrivals.day * 86_400) if arrivals.day else ""
-    laws = slots.service_of(log, service), slots.patience_of(log)
+    begins, size, times = begins[chosen] + first * length, int(last - first) + 1, pace.times_of(log) + 1e-9 * length
+    places = (times - begins[np.maximum(np.searchsorted(begins, times, side="right") - 1, 0)]) // length
+    law, stretch = pace.measure(log, service, np.where(places < size, places, -1).clip(-1).astype(np.int64), size)
     day = Timetable(
-        length, means[first : last + 1], 1, *laws, between=lost, variation=variation, opens=opens, unit=log.unit
+        length,
+        means[first : last + 1],
+        1,
+        law,
+        slots.patience_of(log),
+        between=handovers.time_between(log.customers),
+        variation=variation,
+        stretch=stretch,
+        opens=slots.opening(arrivals, begins[0]),
+        unit=log.unit,
     )
     count = int(chosen.sum())
     kind = "day" if name == ALL else name
     pooled = f"the mean of {count:,} {kind}s" if count > 1 else f"from one {kind}"
-    note = (
-        f"It is {pooled}, in slots of {units.time_text(length, log.unit, 3)}.{why}"
-        + f" Whole days vary by {variation:.0%} beyond chance, which the model allows for."
-        * bool(variation)
+    note = f"It is {pooled}, in slots of {units.time_text(length, log.unit, 3)}.{why}"
+    note += f" Whole days vary by {variation:.0%} beyond chance, which the model allows for." * bool(variation)
+    note += " Services are slower in some slots than in others, and so are the model's." * bool(day.stretch)
+    starts = (begins[:, None] + length * np.arange(size)).ravel()
+    return UsualDay(day, count, name, known, begins, note, _bursts(arrivals, starts, length))
+
+
+def _bursts(arrivals: Arrivals, starts: Floats, length: float) -> str | None:
+    """Slots in which the place opened or shut are uneven for that reason."""
+    opened, closed = slots.periods(arrivals)
+    whole = starts + length <= closed[np.maximum(np.searchsorted(opened, starts, side="right") - 1, 0)]
+    if (uneven := slots.unevenness(arrivals, starts[whole & (starts >= opened[0])], length)) < _BURSTY:
+        return None
+    return (
+        f"Within a slot, the log's arrivals vary {uneven:.2g} times as much as the plan assumes, so real waits will be "
+        "longer than the plan's. Shorter slots help if that is a steep rush; if people come in groups, add a margin."
     )
-    return UsualDay(day, count, name, known, begins, note)
 
 
 def _by_day(arrivals: Arrivals, length: float) -> tuple[Floats, Floats]:

@@ -240,4 +240,5 @@ class _Rows:
             return None
         order = self._in_order()
         order = order[np.isfinite(self.counts[order])]
-        return SlotReport(self.times[order], self.counts[order], self.waits[order], self._staff(order)[0])
+        rows = self.times[order], self.counts[order], self.waits[order], self.values[order]
+        return SlotReport(*rows, self._staff(order)[0])

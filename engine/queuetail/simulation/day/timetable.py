@@ -13,13 +13,13 @@ from queuetail.compiled import Floats
 from queuetail.errors import QueueError
 from queuetail.framed import Framed
 from queuetail.models import Timetable
+from queuetail.models.timetable import MEASURES
 from queuetail.results.estimate import Estimate, Estimates, quotient
 from queuetail.results.run import Progress
 from queuetail.simulation.day import MAX_CUSTOMERS, slots
 from queuetail.simulation.day.slots import Asked, Totals
 from queuetail.tables import Columns
 
-MEASURES = ("p_wait", "mean_wait", "p_abandon", "mean_sojourn", "mean_in_queue", "mean_in_system", "utilisation")
 _MOST_WATCHED, _MOST_CELLS = 16_384, 2**21  # days whose longest lines are kept, and their slots in all
 
 
@@ -111,8 +111,7 @@ class TimetableRun(Framed):
         return Estimates(ordered[math.ceil(n * p) - 1], next(ends), next(ends), reliable)
 
     def columns(self) -> Columns:
-        day = self.timetable
-        table = {"slot": np.array(day.labels), "arrivals": np.array(day.arrivals), "servers": np.array(day.servers)}
+        table = self.timetable.table()
         for name in MEASURES:
             table |= getattr(self, name).flat(name)
         return table | {"longest_line": self.longest_line().value, "longest_line_99": self.longest_line(0.99).value}

@@ -8,15 +8,14 @@ staff that does not change, under arrivals that do. They agree if their means ar
 import time
 import tracemalloc
 from collections.abc import Iterator
-from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 import queuetail as qt
-from queuetail.simulation.day.timetable import TimetableRun
 from measure import Row, median_seconds, report
+from queuetail.simulation.day.timetable import TimetableRun
 
 _SHAPE = 1.15 + np.sin(np.arange(96) / 96 * 2 * np.pi - 2) + 0.3 * np.sin(np.arange(96) / 96 * 6 * np.pi) ** 2
 _DEMAND: dict[str, Any] = {

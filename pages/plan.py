@@ -20,8 +20,8 @@ top, pair = st.container(gap="xsmall"), st.container(key="pair")
 with top:
     with st.empty():
         check = from_log.checked(source := from_log.current(form))
-        if check and check.misses:
-            st.warning(messages.plain(check.verdict))
+        if warning := from_log.warning(source, check):
+            st.warning(messages.plain(warning))
     with st.empty():
         plan = progress.wait_for(
             (qt.staff_timetable, *request.arguments.items()),

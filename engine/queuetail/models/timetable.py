@@ -95,7 +95,7 @@ class Timetable:
     @property
     def mean_services(self) -> Floats:
         """Of those who come in each slot."""
-        return self.service.mean * np.array(self.stretch or [1.0] * self.slots)
+        return np.array([self.service.mean * factor for factor in self.stretch or [1.0] * self.slots])
 
     @property
     def server_time(self) -> float:

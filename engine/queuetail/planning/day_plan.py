@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from queuetail import limits, numerals, units
-from queuetail.compiled import Bools, Floats, Ints
+from queuetail.compiled import Bools, Ints
 from queuetail.errors import QueueError
 from queuetail.framed import Framed
 from queuetail.laws import Law
-from queuetail.laws.typed import in_one_unit
 from queuetail.laws.families.gamma import Exponential
+from queuetail.laws.typed import in_one_unit
 from queuetail.models import Timetable
 from queuetail.planning import slot_search, targets
 from queuetail.planning.chances import Chances
@@ -254,7 +254,9 @@ def _erlang_c(day: Timetable, asked: tuple[Limit, ...]) -> Ints:
     """Each slot as a steady queue of its own. It knows no patience, so it has an answer only for the other limits."""
     usable = [limit for limit in asked if limit.measure != "abandonment"]
     chances, known = Chances(), dict[tuple[float, float], int]()
-    slots = list(zip((np.array(day.arrivals) / day.slot).tolist(), (day.mean_services + day.between).tolist(), strict=True))
+    slots = list(
+        zip((np.array(day.arrivals) / day.slot).tolist(), (day.mean_services + day.between).tolist(), strict=True)
+    )
     for rate, mean in sorted({own for own in slots if own[0]}):
         demand, load = Demand(max(rate, 1e-12 / mean), Exponential(mean=mean), unit=day.unit), rate * mean
         searches, least = [Search(demand, limit, None, chances) for limit in usable], demand.fewest_servers

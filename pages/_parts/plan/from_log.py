@@ -48,6 +48,7 @@ def start(log: Log, service: qt.Law | None, python: str) -> None:
 def _settings(day: qt.Timetable, *, with_laws: bool = True) -> dict[str, str]:
     table = {"slot": time_unit.written(day.slot, "time"), "opens": day.opens, "servers": ""}
     table |= {"arrivals": ",".join(f"{count:.5g}" for count in day.arrivals)}
+    table |= {"stretch": ",".join(f"{factor:g}" for factor in day.stretch)}
     table |= {"variation": f"{day.variation:.1%}" * bool(day.variation)}
     laws = {name: str(getattr(day, name) or "").replace(" ", "") for name in ("service", "patience")}
     return table | (laws | {"between": f"{day.between:.3g}" * bool(day.between)} if with_laws else {})
@@ -103,7 +104,8 @@ def _pasted(text: str) -> dict[str, str]:
     lines = text.strip().splitlines()
     if _LIST.fullmatch(text) and not any("\t" in line.strip() for line in lines[1:]):
         cells = re.split(r"[,;\s]+", lines[0]) if len(lines) == 1 else map(numerals.with_point, map(str.strip, lines))
-        return {"arrivals": ",".join(cell.replace(",", ";") for cell in cells), "servers": ""} if lines else {}
+        counts = ",".join(cell.replace(",", ";") for cell in cells)
+        return {"arrivals": counts, "servers": "", "stretch": ""} if lines else {}
     try:
         log = qt.read_log(text.encode(errors="replace"), guess=True)
     except qt.Ambiguous as question:
@@ -131,6 +133,12 @@ def checked(source: Source | None) -> Backtest | None:
     )
 
 
+def warning(source: Source | None, check: Backtest | None) -> str:
+    """What a planner must know before taking the advice."""
+    parts = (check and check.misses and check.verdict, source and source.usual.warning)
+    return " ".join(part for part in parts if isinstance(part, str))
+
+
 def section(source: Source, check: Backtest | None) -> str:
     """It returns its Python."""
     st.header("Does the model reproduce the log?", anchor=False)
@@ -155,20 +163,23 @@ def section(source: Source, check: Backtest | None) -> str:
         st.markdown(messages.plain(check.verdict))
         chart_card(figures.backtest(check), name="backtest", caption=messages.plain(check.method))
     if log.customers and log.durations.size:
-        _replay(source, round(sum(check.staff_on(source.usual)) / source.usual.timetable.slots) + 1 if check else 2)
+        day = source.usual.timetable
+        _replay(
+            source, round(sum(check.staff_on(source.usual)) / day.slots) + 1 if check else 2, (check or day).between
+        )
     st.caption(messages.plain(f"The day that is planned: {source.usual.note}"))
     service = f"service={str(source.service)!r}" if source.service else "service=None"
     drawn = f"charts.append(timetable.backtest(qt.backtest(log, servers={source.servers}, {service})))"
     return f"\n{source.python}\n{drawn}" if check else ""
 
 
-def _replay(source: Source, usual: int) -> None:
-    log, between = source.log, source.usual.timetable.between
+def _replay(source: Source, usual: int, between: float) -> None:
+    log = source.log
     with st.container(horizontal=True, vertical_alignment="bottom"):
         help = "The log's own customers come again, to so many servers all day."
         servers = st.number_input("Replay with servers", 1, 10_000, min(usual, 10_000), help=help, width=260)
         again = own_log.current().keep(
-            "replay", (source.python, servers), partial(qt.replay, log, servers, between=between)
+            "replay", (source.python, servers, between), partial(qt.replay, log, servers, between=between)
         )
         seen = "" if (wait := log.observed_mean_wait) is None else f" It was {units.time_text(wait, log.unit, 3)}."
         would = units.time_text(again.mean_wait, log.unit, 3)

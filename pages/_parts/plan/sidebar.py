@@ -19,6 +19,7 @@ DEFAULTS = {
     "opens": "8:00",
     "arrivals": "22,48,85,120,135,110,80,95,130,150,115,75,60,70,55,25",
     "servers": "",  # the user's own staff; an empty entry follows the plan
+    "stretch": "",  # a factor on each slot's services; an empty entry is 1
     "service": "lognormal(mean=5,scv=1)",
     "patience": "",
     "wait": "1/3",
@@ -88,13 +89,14 @@ def _day(form: Form) -> dict[str, Any]:
 
     def take(cells: table_editor.Cells) -> None:
         form.set(arrivals=",".join(cells["arrivals"]))
+        form.set(stretch=",".join(cells["stretch"]).rstrip(","))
         set_staff(form, cells["servers"])
 
     with st.container(horizontal=True, wrap=False):
         opens = form.text("opens", "Opens", "The time of day of the first slot, for the labels.", "any time")
         slot = form.amount("slot", "Slot", "The length of a slot.", "time")
         st.session_state.plan_slots = len(arrivals)
-        help = "How many slots the day has. New ones copy the last."
+        help = "How many slots the day has. New ones copy the last arrivals."
         st.number_input("Slots", 1, MAX_SLOTS, key="plan_slots", on_change=resize, help=help)
     try:
         labels = qt.Timetable(
@@ -106,11 +108,14 @@ def _day(form: Form) -> dict[str, Any]:
         "from": st.column_config.TextColumn("From", disabled=True),
         "arrivals": st.column_config.TextColumn("Arrivals", help="The mean number who come in the slot."),
         "servers": st.column_config.TextColumn("Own staff", help="Leave it empty to follow the plan."),
+        "stretch": st.column_config.TextColumn("Service ×", help="1.2 makes the slot's services a fifth longer."),
     }
-    cells = {"from": labels, "arrivals": arrivals, "servers": _column(form, "servers")}
+    cells = {"from": labels, "arrivals": arrivals} | {name: _column(form, name) for name in ("servers", "stretch")}
     table_editor.show("plan.table", cells, take, column_config=columns, height=248, placeholder="")
     from_log.paste_box(form)
-    return {"slot": slot, "arrivals": form["arrivals"] + "," * form["arrivals"].endswith(","), "opens": opens}
+    stretch = ",".join(cell or "1" for cell in cells["stretch"]) * any(cells["stretch"])
+    counts = form["arrivals"] + "," * form["arrivals"].endswith(",")
+    return {"slot": slot, "arrivals": counts, "stretch": stretch, "opens": opens}
 
 
 def _more(form: Form) -> dict[str, str]:

@@ -49,8 +49,8 @@ def run(arguments: Namespace) -> None:
     first = {"slot": day.slot, "unit": day.unit or None, "days": usual.days, "weekday": usual.weekday}
     facts = first | {"variation": day.variation} | (check.summary() if check else {}) | facts
     if arguments.servers is not None and log.customers and log.durations.size:
-        facts["replayed_mean_wait"] = qt.replay(log, arguments.servers, between=day.between).mean_wait
-    answer = [*remarks[:1], *notes]
+        facts["replayed_mean_wait"] = qt.replay(log, arguments.servers, between=(check or day).between).mean_wait
+    answer = [*remarks[:1], *filter(None, [usual.warning]), *notes]
     details = [*remarks[1:], f"The day: {usual.note}", *log_flags.skipped(log), *log_flags.notes(log)]
     if path:
         _write(path, columns)
@@ -80,7 +80,7 @@ def _backtest(log: "Log", arguments: Namespace) -> "tuple[Backtest | None, list[
         return None, [
             "The report does not say how many served, so the model is not checked. Give --staff or --servers."
         ]
-    check = qt.backtest(log, arguments.servers, arguments.slot, arguments.seed, service=arguments.service)
+    check = qt.backtest(log, arguments.servers, None, arguments.seed, service=arguments.service)
     return check, [check.verdict, check.method]
 
 

@@ -2,11 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from queuetail import limits, units
+from queuetail import units
 from queuetail.compiled import Floats, Ints
 from queuetail.data.arrivals import Arrivals
 from queuetail.data.days import handovers, on_duty, pace, periods, slots
@@ -18,7 +17,7 @@ from queuetail.framed import Framed
 from queuetail.laws import Law
 from queuetail.models import Queue, Timetable, check_servers
 from queuetail.models.queue import UnstableError
-from queuetail.models.timetable import MAX_SLOTS, clock
+from queuetail.models.timetable import clock
 from queuetail.planning.answers import solve_or_simulate
 from queuetail.results.estimate import Estimate
 from queuetail.results.run import Progress
@@ -91,26 +90,25 @@ class Backtest(Framed):
         day = self.timetables[0]
         lost = f", each losing {units.time_text(day.between, day.unit, 2)} between two customers" * bool(day.between)
         paced = ", and are slower in the hours when the log's were" * any(own.stretch for own in self.timetables)
+        length = units.time_text(day.slot, day.unit, 3)
         return (
-            f"The model has the log's own count of arrivals in each slot of {units.time_text(day.slot, day.unit, 3)}, over "
+            f"The model has the log's own count of arrivals in each slot of {length}, over "
             f"{len(self.timetables):,} period{'s' * (len(self.timetables) > 1)}. The servers are {self.staff_source}"
             f"{lost}. Its customers and their services are drawn afresh{paced}."
         )
 
     def staff_on(self, usual: UsualDay) -> list[int]:
         """The mean staff in each slot of the usual day, over the days that it pools."""
-        day, starts = (
-            usual.timetable,
-            [at + own.slot * np.arange(own.slots) for at, own in zip(self.begins, self.timetables, strict=True)],
+        day, days = usual.timetable, zip(self.begins, self.timetables, strict=True)
+        middles = np.hstack([begin + own.slot * (np.arange(own.slots) + 0.5) for begin, own in days])
+        staff, length = np.hstack([own.servers for own in self.timetables]), self.timetables[0].slot
+        parts = min(math.ceil(day.slot / length), 60)
+        wanted = usual.begins[:, None, None] + day.slot * np.add.outer(
+            (np.arange(parts) + 0.5) / parts, np.arange(day.slots)
         )
-        middles, staff = (
-            np.hstack(starts) + self.timetables[0].slot / 2,
-            np.hstack([t.servers for t in self.timetables]),
-        )
-        wanted = usual.begins[:, None] + day.slot * (np.arange(day.slots) + 0.5)
         near = np.interp(wanted, middles, np.arange(middles.size)).round().astype(np.int64)
-        known = np.abs(middles[near] - wanted) <= max(day.slot, self.timetables[0].slot)
-        means = (staff[near] * known).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
+        known = np.abs(middles[near] - wanted) <= max(day.slot, length)
+        means = (staff[near] * known).sum(axis=(0, 1)) / np.maximum(known.sum(axis=(0, 1)), 1)
         return [max(round(mean), 1) for mean in means.tolist()]
 
     def summary(self) -> dict[str, object]:
@@ -138,11 +136,13 @@ def backtest(
 
     Without `servers`, the staff is read from the log's column of staff, or inferred from its starts and ends. `service`
     is by default the log's own times, and `between` the time that the log shows to be lost between two customers.
+    Without `slot`, the slots are as short as the log's bursts need.
     """
     arrivals, seed = slots.arrivals_of(log), check_seed(seed)
     if log.observed_mean_wait is None:
         raise QueueError("The log has no waits to check a model against. Read it with its starts, or its waits.")
-    given = handovers.time_between(log.customers) if between is None else between
+    servers = None if servers is None else check_servers(servers)
+    given = handovers.time_between(log.customers, servers) if between is None else between
     lost, cut = slots.time_in(log, "The time between customers", given), periods.cut(log, slot)
     source, staffs = on_duty.staffs(log, cut.periods, servers, lost, seed)
     rows, blocks = cut.places(pace.times_of(log))

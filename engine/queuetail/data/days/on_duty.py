@@ -37,7 +37,7 @@ def _listed(times: Floats, on_duty: Floats, edges: Floats) -> Ints:
     places = np.searchsorted(times, edges - 1e-9 * (edges[1] - edges[0]))
     rows, sums = np.diff(places), np.diff(np.append(0, np.cumsum(on_duty))[places])
     before = on_duty[np.maximum(places[:-1] - 1, 0)]
-    return np.where(rows > 0, sums / np.maximum(rows, 1), before).round().astype(np.int64)
+    return np.asarray(np.where(rows > 0, sums / np.maximum(rows, 1), before).round(), dtype=np.int64)
 
 
 def _inferred(log: Log, needs: tuple[Floats, Floats], edges: Floats, between: float) -> Ints:
@@ -46,7 +46,7 @@ def _inferred(log: Log, needs: tuple[Floats, Floats], edges: Floats, between: fl
     own = slice(*np.searchsorted(everyone.arrival, edges[[0, -1]] - 1e-9 * (edges[1] - edges[0])))
     customers = everyone.take(own)
     seen = most_at_once(customers, edges).clip(1)
-    most = seen + np.ceil(seen * between / log.mean).astype(np.int64)
+    most = seen + np.round(seen * between / log.mean).astype(np.int64)
     if customers.server is not None:
         seen = most = np.maximum(seen, named(customers, edges))
     waiting = customers.take(customers.wait > _WAITED * log.mean)

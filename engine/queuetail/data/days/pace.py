@@ -27,7 +27,7 @@ def times_of(log: Log) -> Floats:
 
 
 def measure(log: Log, given: Law | str | None, places: Ints, size: int) -> Pace:
-    """`places` is each row's slot, or -1. A law that is `given` holds all day, unless it only shapes a report's means."""
+    """`places` is each row's slot, or -1. A `given` law holds all day, unless it only shapes a report's means."""
     if log.report and log.only_means:
         law, means, counts = service_of(log, given), log.report.mean_service, log.report.count
         known = np.isfinite(means) & (places >= 0)
@@ -72,7 +72,6 @@ def _ranks_differ(places: Ints, services: Floats) -> bool:
         return False
     ranks = (np.cumsum(often) - often / 2)[which] - services.size / 2
     statistic = (np.bincount(places, ranks) ** 2 / np.maximum(counts, 1)).sum() / ranks.var(ddof=1)
-    print(end=f'[{special.chdtrc(freedom, statistic):.1g}]'*0)
     return bool(special.chdtrc(freedom, statistic) < _LEVEL)
 
 

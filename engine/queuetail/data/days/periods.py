@@ -1,6 +1,7 @@
 """A log's periods of open time, cut twice: into blocks that have one staff and one pace, and those into slots."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -45,8 +46,10 @@ class Cut(NamedTuple):
 
 
 def cut(log: Log, slot: object) -> Cut:
-    """A slot that is given, or a report's, is its own block."""
+    """A slot that is given, or a report's, is its own block. None is longer than the longest period."""
     arrivals, block = slots.arrivals_of(log), slots.length(log, slot, _USUAL_BLOCK, _FEWEST_SERVICES * log.mean)
+    if not arrivals.slot:
+        block = min(block, slots.longest_period(arrivals) * (1 + 1e-6) or block)
     parts = 1 if slot is not None or arrivals.slot else _parts(arrivals, block, log.mean)
     length, values, found, total = block / parts, (None, *_waits(log)), list[Period](), 0
     for begin, end in np.column_stack(slots.periods(arrivals)).tolist()[::-1]:
@@ -70,7 +73,7 @@ def cut(log: Log, slot: object) -> Cut:
 
 def _parts(arrivals: Arrivals, block: float, service: float) -> int:
     """The fewest within which arrivals fall evenly. No finer slot is shorter than a service."""
-    for parts, finer in zip(_PARTS, _PARTS[1:], strict=False):
+    for parts, finer in pairwise(_PARTS):
         starts = np.unique(arrivals.times // (block / parts)) * (block / parts)
         if block / finer < service or slots.unevenness(arrivals, starts, block / parts) == 1:
             return parts

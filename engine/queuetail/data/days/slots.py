@@ -52,6 +52,11 @@ def periods(arrivals: Arrivals) -> tuple[Floats, Floats]:
     return times[np.append(True, closed)], times[np.append(closed, True)] + arrivals.slot
 
 
+def longest_period(arrivals: Arrivals) -> float:
+    opened, closed = periods(arrivals)
+    return float((closed - opened).max())
+
+
 def counts(arrivals: Arrivals, edges: Floats, values: Floats | None = None) -> Floats:
     """The arrivals between the edges, or the sum of a value of each. A report's slot is spread evenly."""
     if arrivals.counts is None:
@@ -71,7 +76,7 @@ def unevenness(arrivals: Arrivals, starts: Floats, length: float) -> float:
     statistic = float(((first - second)[used] ** 2 / both).sum())
     if arrivals.slot or not both.size or special.chdtrc(both.size, statistic) > _LEVEL:
         return 1.0
-    return statistic / both.size
+    return statistic / len(both)
 
 
 def opening(arrivals: Arrivals, time: float) -> str:

@@ -100,6 +100,8 @@ def usual_day(
 def _bursts(arrivals: Arrivals, starts: Floats, length: float) -> str | None:
     """Slots in which the place opened or shut are uneven for that reason."""
     opened, closed = slots.periods(arrivals)
+    if length > 1.25 * slots.longest_period(arrivals):
+        return "A slot is longer than the log was ever open, which thins its arrivals out. Take a shorter slot."
     whole = starts + length <= closed[np.maximum(np.searchsorted(opened, starts, side="right") - 1, 0)]
     if (uneven := slots.unevenness(arrivals, starts[whole & (starts >= opened[0])], length)) < _BURSTY:
         return None
@@ -121,7 +123,7 @@ def _by_day(arrivals: Arrivals, length: float) -> tuple[Floats, Floats]:
     elif arrivals.day:
         begins, span = np.zeros(1), float(closed[-1]) + 1e-6 * length * (not arrivals.slot)
     else:
-        begins, span = opened, float((closed - opened).max()) + 1e-6 * length * (not arrivals.slot)
+        begins, span = opened, slots.longest_period(arrivals) + 1e-6 * length * (not arrivals.slot)
     if (size := math.ceil(span / length - 1e-9)) > MAX_SLOTS or size * begins.size > _MOST_CELLS:
         raise QueueError(
             f"That makes {size:,} slots in each of {begins.size:,} days, and the limits are {MAX_SLOTS:,} in a day and "

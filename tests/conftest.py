@@ -9,7 +9,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from playwright.sync_api import expect, sync_playwright
 
-from _parts.tail import sliders
+from _parts.tail import runs, sliders
 from queuetail.data.sensitivity import Sensitivity
 from serving import STREAMLIT, dashboard
 from support import ROOT
@@ -26,9 +26,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def few_repeats_on_pages(request, monkeypatch):
-    """Pages resample a log and solve a slider's stops by the hundred. The data's and the browser's tests do all."""
+    """Pages resample a log, solve a slider's stops and sample the deep tail at length. The browser's tests do all."""
     if request.path.parent.name in ("pages", "released"):
         monkeypatch.setattr(Sensitivity, "bootstrap", partialmethod(Sensitivity.bootstrap, 20))
+        monkeypatch.setattr(runs, "_EFFORT_BEYOND", 0.02)
         solve = sliders._frames
         monkeypatch.setattr(sliders, "_frames", lambda stops, *rest: solve(stops[::12] + stops[-1:], *rest))
 

@@ -1,5 +1,6 @@
 """Pages without a browser."""
 
+from streamlit.components.v2.component_manager import BidiComponentManager
 from streamlit.testing.v1 import AppTest
 from streamlit.util import calc_hash
 
@@ -10,6 +11,8 @@ def open_page(page, **link):
     """`page` is the name of its file, without .py."""
     # The shell, not app.py, on which AppTest draws nothing and passes.
     app = AppTest.from_file(str(ROOT / "pages" / "_shell.py"), default_timeout=240)
+    # Without one, each AppTest searches all installed packages for components, and ours come from none.
+    app._bidi_component_manager = BidiComponentManager()
     if page != "tail":
         # `switch_page` knows the pages' addresses only after a first run, which a link does not get.
         app._page_hash = calc_hash(page.replace("_", "-"))

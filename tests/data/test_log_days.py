@@ -1,6 +1,5 @@
 """From a log to its days: the replay, the backtest, the usual day, and the command."""
 
-import heapq
 import json
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -20,18 +19,25 @@ REPORT = Path(__file__).parent / "logs" / "interval_report.csv"
 HOURS = np.array([20, 50, 75, 30])
 
 
-def desk(days=10, servers=2, between=0, factor=lambda day, rng: 1, opens=9):
-    """Four hours a day, with a rush that two servers cannot keep up with."""
+def desk(days=10, servers=2, between=0, factor=lambda day, rng: 1, opens=9, hours=HOURS, **more):
+    """By default four hours a day, with a rush that two named clerks cannot keep up with.
+
+    `servers` and `mean` may be by the hour. People come in `groups`, and the clock shows steps of `tick` seconds.
+    """
+    groups, tick, named = more.get("groups", 1), more.get("tick", 1), more.get("named", True)
+    staff, means = (np.broadcast_to(own, len(hours)) for own in (servers, more.get("mean", 100)))
     rng, lines = np.random.default_rng(5), ["arrival,start,end,clerk"]
     for day in range(days):
-        counts, free = rng.poisson(HOURS * factor(day, rng)), [(0.0, clerk) for clerk in range(servers)]
-        for came in np.sort(3_600 * (np.repeat(np.arange(4), counts) + rng.random(counts.sum()))).round():
-            start, clerk = max(came, free[0][0]), free[0][1]
-            end = start + round(rng.gamma(2, 50)) + 1
-            heapq.heapreplace(free, (end + between, clerk))
-            moments = (datetime(2024, 3, 11, opens) + timedelta(day, time) for time in (came, start, end))
+        counts, free, start = rng.poisson(np.array(hours) * factor(day, rng) / groups), np.zeros(staff.max()), 0
+        for came in np.sort(np.repeat(np.arange(len(hours)), counts) + rng.random(counts.sum())).repeat(groups):
+            start = max(round(3_600 * came), start)
+            while (free > start).sum() >= staff[min(int(start // 3_600), len(hours) - 1)]:
+                start = min(free[free > start].min(), start // 3_600 * 3_600 + 3_600)
+            end, clerk = start + round(rng.gamma(2, means[int(came)] / 2)) + 1, np.argmax(free <= start)
+            free[clerk], times = end + between, (round(3_600 * came), start, end)
+            moments = (datetime(2024, 3, 11, opens) + timedelta(day, time // tick * tick) for time in times)
             lines.append(",".join([*map(str, moments), f"c{clerk}"]))
-    return qt.read_log("\n".join(lines), arrival="arrival", start="start", end="end", staff="clerk")
+    return qt.read_log("\n".join(lines), arrival="arrival", start="start", end="end", staff="clerk" if named else None)
 
 
 def test_a_replay_with_the_log_s_own_servers_gives_its_own_waits():
@@ -53,9 +59,44 @@ def test_the_model_of_a_rush_finds_the_staff_and_the_waits_that_a_steady_queue_m
     assert (len(check.timetables), check.between, check.observed_mean_wait) == pytest.approx(
         (10, 7, log.observed_mean_wait)
     )
-    assert np.mean([day.servers[5:12] for day in check.timetables]) == pytest.approx(2, abs=0.05)
+    assert np.mean([day.servers[15:36] for day in check.timetables]) == pytest.approx(2, abs=0.05)
     assert sum(sum(day.arrivals) for day in check.timetables) == log.n
     assert check.steady_mean_wait * 3 < check.predicted_mean_wait == pytest.approx(log.observed_mean_wait, rel=0.3)
+
+
+@pytest.mark.parametrize("between", [0, 30])
+def test_shifts_and_handovers_are_found_from_the_times_alone(between):
+    staff = np.array([2, 5, 3, 6, 2])
+    check = qt.backtest(log := desk(8, staff, between, hours=staff * 3_200 // (100 + between), named=False))
+    assert check.between == pytest.approx(between, rel=0.05)
+    assert check.staff_on(qt.usual_day(log, "1h")) == staff.tolist()
+    assert not check.misses
+
+
+def test_a_clock_that_shows_only_minutes_is_not_taken_for_lost_time_or_more_staff():
+    check = qt.backtest(log := desk(20, 3, hours=[15] * 8, mean=600, tick=60, named=False))
+    assert (check.between, set(check.staff_on(qt.usual_day(log))), check.misses) == (0, {3}, False)
+
+
+@pytest.mark.parametrize("servers", [1, 3])
+def test_the_model_of_a_steady_desk_adds_no_rush_of_its_own(servers):
+    check = qt.backtest(log := desk(20, servers, hours=[25 * servers] * 6, named=False))
+    steady = qt.solve(qt.Queue(25 * servers / 3_600, "gamma(shape=2, mean=101)", servers))
+    assert check.predicted_mean_wait == pytest.approx(steady.mean_wait, rel=0.25)
+    usual = qt.usual_day(log)
+    assert (usual.warning, usual.timetable.stretch, usual.timetable.variation) == (None, (), 0)
+
+
+def test_services_that_are_slow_in_one_hour_are_slow_in_the_model():
+    log = desk(hours=[50] * 3, mean=[60, 180, 60])
+    assert_allclose(qt.usual_day(log, "1h").timetable.mean_services, [61, 181, 61], rtol=0.12)
+    assert not qt.backtest(log).misses
+
+
+def test_a_plan_warns_of_groups_and_of_a_slot_that_thins_the_arrivals_out():
+    assert "real waits will be longer" in qt.usual_day(desk(hours=[40] * 4, groups=4)).warning
+    assert "Take a shorter slot" in qt.usual_day(log := desk(1), "12h").warning
+    assert qt.backtest(log, slot="12h").timetables[0].slot == pytest.approx(4 * 3_600, rel=0.05)
 
 
 def test_a_wrong_staff_is_called_a_miss_since_the_waits_never_scale_the_model():
@@ -96,14 +137,17 @@ def plan(capsys, *words):
 
 
 def test_the_command_plans_from_a_report_and_checks_a_log(capsys, tmp_path):
-    found = plan(capsys, REPORT, "--guess", "--within", "20s", "--miss", "20%", "--output", tmp_path / "plan.xlsx")
+    target = "--within", "20s", "--miss", "20%", "--customers", "500000"
+    found = plan(capsys, REPORT, "--guess", *target, "--output", tmp_path / "plan.xlsx")
     counts = [int(line.split(",")[1]) for line in REPORT.read_text().splitlines()[1:]]
     assert (found["slots"][:2], found["arrivals"]) == (["08:00", "08:30"], counts)
     assert min(found["service_level"]) >= 0.8
     assert [row[2] for row in openpyxl.load_workbook(tmp_path / "plan.xlsx").active.values][1:] == found["servers"]
-    assert plan(capsys, REPORT, "--guess", "--slot", "1h", "--servers", 9)["arrivals"][0] == sum(counts[:2])
+    assert plan(capsys, REPORT, "--guess", "--slot", "1h", "--servers", 9, *target[-2:])["arrivals"][0] == sum(
+        counts[:2]
+    )
     (path := tmp_path / "calls.csv").write_text(qt.rush_csv())
-    found = plan(capsys, path, "--guess")
+    found = plan(capsys, path, "--guess", *target[-2:])
     assert np.abs(np.subtract(found["servers"], RUSH.servers)).max() <= 1
     assert found["predicted_mean_wait"] == pytest.approx(found["observed_mean_wait"], rel=0.3)
 
@@ -125,6 +169,7 @@ def test_a_log_without_what_is_needed_is_refused():
     ("name", "options", "observed"),
     [
         ("wellington_ticket_booth.csv", {"arrival": "Arrive", "start": "Serv_start", "end": "Serv_end"}, 11.9),
+        ("wellington_ticket_booth.csv", {"guess": True}, 11.9),
         ("canteen_bkl_bom.csv", {"arrival": "B", "start": "C", "end": "D"}, 120),
         ("canteen_gku2_dotted_times.csv", {"arrival": "B", "start": "C", "end": "D"}, 327),
         ("petrol_pump_time_cells.xlsx", {"sheet": "Kasir2", "guess": True}, 183),

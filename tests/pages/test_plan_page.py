@@ -1,5 +1,6 @@
 """The Plan a day page, without a browser."""
 
+import queuetail as qt
 from driving import headline, linked, open_page, sound
 
 SMALL = {"arrivals": "20,60,40", "customers": "50000", "unit": "min"}
@@ -37,6 +38,12 @@ def test_counts_and_a_report_can_be_pasted_and_a_bad_paste_loses_nothing():
     sound(app.text_area[0].set_value("what\never").run())
     assert app.error
     assert linked(app, "arrivals") == "10,30,20"
+
+
+def test_a_slot_s_slow_services_come_from_the_link():
+    day = 30, [20, 60, 40], "lognormal(mean=5,scv=1)"
+    plan = qt.staff_timetable(*day, wait=1 / 3, miss=0.2, stretch=[1, 2, 1], customers=50_000)
+    assert labelled(open_page("plan", **SMALL, stretch=",2").number_input, "On duty").value == plan.servers[1]
 
 
 def test_the_sample_s_broken_check_leads_to_a_plan_that_is_checked_against_it():

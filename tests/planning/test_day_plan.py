@@ -35,10 +35,19 @@ def test_long_services_need_their_staff_later_than_erlang_c_gives_it():
 
     assert worst(plan.timetable) > 0.8 - SLACK
     assert max(map(worst, with_one_fewer(plan))) < 0.8 + SLACK
-    assert plan.erlang_c_fails.tolist() == [False, False, True, True, True, True]
+    # Erlang C's staff falls with the arrivals, while the rush's customers are still being served.
+    levels = qt.simulate(plan.timetable.but(servers=plan.erlang_c_servers), 600_000, seed=9).p_served_within(2).value
+    assert plan.erlang_c_fails.tolist() == (levels < 0.8).tolist()
+    assert plan.erlang_c_fails[3:].all()
     assert (plan.hours, plan.scheduled) == (sum(plan.servers) / 4, [-(-4 * count // 3) for count in plan.servers])
     sheet = openpyxl.load_workbook(io.BytesIO(tables.to_xlsx(plan=plan.columns())))["plan"]
     assert [row[2] for row in sheet.values] == ["servers", *plan.servers]
+
+
+def test_a_slot_with_slow_services_is_staffed_as_its_own_steady_queue():
+    plan = qt.staff_timetable(600, [1_200] * 2, "exponential(mean=2)", 0, 0.25, stretch=[1, 3], customers=500_000)
+    steady = [qt.staff(2, f"exponential(mean={mean})", 0, 0.25).servers for mean in (2, 6)]
+    assert plan.servers == plan.erlang_c_servers == steady
 
 
 def test_limits_on_abandonment_and_occupancy_hold_in_every_slot():

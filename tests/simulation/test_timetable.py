@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import queuetail as qt
-from queuetail.simulation.day.timetable import MEASURES
+from queuetail.models.timetable import MEASURES
 from queuetail.simulation.line.lindley import Staff, longest_lines
 from support import assert_near, reference
 
@@ -105,6 +105,23 @@ def test_days_that_vary_have_the_spread_that_is_asked_for():
     assert spread == pytest.approx(2_000, rel=0.12)
 
 
+def test_exact_counts_come_at_uniform_moments_and_each_slot_has_its_own_pace():
+    day = qt.Timetable(
+        10, [7, 0, 3, 0], [0, 0, 0, 10], "deterministic(value=2)", exact_counts=True, stretch=[1, 1, 4, 1]
+    )
+    run = qt.simulate(day, 200_000, seed=1)
+    assert run.customers == 10 * run.days
+    assert run.longest_line(0.01).value[:3].tolist() == run.longest_line(0.99).value[:3].tolist() == [7, 7, 10]
+    assert_near(np.array([25, 5]), *(part[[0, 2]] for part in run.mean_wait[:3]))
+    assert_allclose((run.mean_sojourn.value - run.mean_wait.value)[[0, 2]], [2, 8])
+
+
+def test_time_between_customers_delays_the_line_as_a_longer_service_would():
+    run = qt.simulate(qt.Timetable(2_000, [1_000] * 2, 1, "deterministic(value=1)", between=0.5), 1_000_000, seed=1)
+    assert_near(0.75 * 1.5 / (2 * 0.25), *run.mean_wait.at(1)[:3])  # Pollaczek and Khinchine's formula
+    assert run.mean_sojourn.value[1] - run.mean_wait.value[1] == pytest.approx(1)
+
+
 def test_the_finite_day_is_a_timetable_of_one_slot():
     days = qt.simulate_days(qt.Day(2, SERVICE, 2, closing_time=20), 20_000)
     waits = qt.Estimate.of(days.mean_waits * days.counts, days.counts * 1.0)
@@ -131,6 +148,9 @@ def test_a_week_in_units_gives_one_result_on_any_number_of_threads():
         ({"arrivals": [1, -1, 1, 1, 1]}, "slot 2 cannot be negative"),
         ({"servers": [1, 1.5, 1, 1, 1]}, "servers in slot 2"),
         ({"slot": "30 min"}, "has no unit"),
+        ({"stretch": [1, 2]}, "factors on the service for 2"),
+        ({"stretch": [1, 0, 1, 1, 1]}, "service in slot 2"),
+        ({"exact_counts": True, "arrivals": [1.5] * 5}, "whole numbers"),
         ({"opens": "noon"}, "time of day"),
     ],
 )
@@ -139,7 +159,10 @@ def test_a_bad_timetable_gets_a_clear_message(changes, message):
         AWKWARD.but(**changes)
 
 
-@pytest.mark.parametrize("changes", [{"service": "gamma(mean=1, scv=2)"}, {"variation": 0.1}, {"arrivals": [1e6] * 5}])
+@pytest.mark.parametrize(
+    "changes",
+    [{"service": "gamma(mean=1, scv=2)"}, {"variation": 0.1}, {"stretch": [1, 2, 1, 1, 1]}, {"arrivals": [1e6] * 5}],
+)
 def test_what_the_chain_cannot_solve_is_left_to_the_simulation(changes):
     with pytest.raises(qt.NoFormulaError, match="Simulate"):
         qt.solve(AWKWARD.but(**changes))

@@ -5,7 +5,6 @@ The cache is bounded in bytes, and drops what was used longest ago. Users' files
 
 import sys
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import partial
@@ -24,7 +23,7 @@ MOST_BYTES = 128 * 2**20
 _MOST_RESULTS = 512
 
 _lock = threading.Lock()
-_results: OrderedDict[Hashable, tuple[object, int]] = OrderedDict()
+_results: dict[Hashable, tuple[object, int]] = {}  # oldest first; an OrderedDict would hash every key to list them
 
 
 def call(
@@ -64,8 +63,8 @@ def look_up(key: Hashable) -> list[Any]:
     with _lock:
         if key not in _results:
             return []
-        _results.move_to_end(key)
-        return [_results[key][0]]
+        _results[key] = found = _results.pop(key)
+        return [found[0]]
 
 
 def store(key: Hashable, result: _Result) -> _Result:
@@ -74,7 +73,7 @@ def store(key: Hashable, result: _Result) -> _Result:
         _results[key] = (result, size)
         total = sum(size for _, size in _results.values())
         while len(_results) > _MOST_RESULTS or (total > MOST_BYTES and len(_results) > 1):
-            total -= _results.popitem(last=False)[1][1]
+            total -= _results.pop(next(iter(_results)))[1]
     return result
 
 

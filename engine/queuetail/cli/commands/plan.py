@@ -35,6 +35,7 @@ def add_flags(parser: ArgumentParser) -> None:
     parser.add_argument("--sojourn", metavar="T", help="the acceptable time in all, service included")
     parser.add_argument("--miss", metavar="SHARE", help="the share that may take longer or give up, such as 20%%")
     options.add_limits(parser)
+    parser.add_argument("--customers", metavar="N", help="simulated for each staff that is tried (default: 8000000)")
     parser.add_argument("--seed", default=1, metavar="N", help="(default: 1)")
     options.add_format(parser)
     parser.add_argument("--output", metavar="FILE", help="also write the plan, as .csv or .xlsx")
@@ -92,7 +93,7 @@ def _answer(usual: "UsualDay", check: "Backtest | None", arguments: Namespace) -
     day, seed, notes = usual.timetable, check_seed(arguments.seed), []
     if not limits and (arguments.servers is not None or check):
         staff = check.staff_on(usual) if check and arguments.servers is None else arguments.servers
-        run = qt.simulate(day.but(servers=staff), _CUSTOMERS, seed)
+        run = qt.simulate(day.but(servers=staff), arguments.customers or _CUSTOMERS, seed)
         columns = day_plan.rota(run, (), targets.check_shrinkage(arguments.shrinkage))
         advice = "This is the usual day with the staff that it had. For a plan, give a target: --within 20s --miss 20%."
         return {"hours": day_plan.hours_of(run.timetable)}, columns, [advice]
@@ -100,7 +101,8 @@ def _answer(usual: "UsualDay", check: "Backtest | None", arguments: Namespace) -
         limits = {"wait": float(f"{day.service.mean / 10:.1g}"), "miss": 0.2}
         notes = ["No target was given, so this one is an example. Give yours with --within and --miss."]
     progress = options.show_progress if sys.stderr.isatty() else None
-    plan = qt.staff_timetable(**usual.demand, **limits, shrinkage=arguments.shrinkage, seed=seed, progress=progress)
+    more = {"shrinkage": arguments.shrinkage, "customers": arguments.customers, "seed": seed, "progress": progress}
+    plan = qt.staff_timetable(**usual.demand, **limits, **more)
     facts = {name: fact for name, fact in plan.summary().items() if name != "note"}
     return facts, plan.columns(), [day_plan.sentence(plan), *notes, plan.note]
 

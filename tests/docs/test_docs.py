@@ -26,24 +26,25 @@ def test_the_python_examples_print_what_they_show(name):
     assert doctest.testfile(str(PAGES[name]), **options).failed == 0
 
 
-COMMANDS = [
-    line
+COMMANDS = {
+    line.split(" #")[0].strip()
     for text in TEXT.values()
     for line in re.findall(r"^ *queuetail ([a-z]+ (?:[\w.]+ )?--.*)", text.replace("\\\n", ""), re.MULTILINE)
     if "--scheduler" not in line  # it names the reader's own cluster
-]
+}
 
 
-@pytest.mark.parametrize("line", COMMANDS)
+@pytest.mark.parametrize("line", sorted(COMMANDS))
 def test_the_commands_run(line, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     times = pd.date_range("2025-05-01 09:00", periods=60, freq="97s")
     talk = [f"{20 + 7 * (index % 9)}s" for index in range(60)]
     calls = {"Talk time": talk, "Came": times, "Queue": talk[::-1], "Outcome": ["ok", "ok", "hung up"] * 20, "Line": 1}
-    pd.DataFrame(calls).to_csv("calls.csv", index=False)
+    text = qt.rush_csv() if "calls.csv --guess" in line else pd.DataFrame(calls).to_csv(index=False)
+    (tmp_path / "calls.csv").write_text(text)
     shutil.copy(ROOT / "tests" / "data" / "logs" / "access.log", tmp_path)
     pd.DataFrame({"begun": times, "done": times + pd.to_timedelta(talk)}).to_excel("pumps.xlsx", sheet_name="May")
-    assert cli.main(shlex.split(line)) == 0
+    assert cli.main(shlex.split(line) + ["--customers", "2e5"] * line.startswith("plan")) == 0
     printed = capsys.readouterr().out + "".join(path.read_text() for path in tmp_path.glob("study.csv"))
     assert {"staff": "servers", "data": "scv"}.get(line.split()[0], "ratio") in printed
 

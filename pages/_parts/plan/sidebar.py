@@ -89,7 +89,6 @@ def _day(form: Form) -> dict[str, Any]:
 
     def take(cells: table_editor.Cells) -> None:
         form.set(arrivals=",".join(cells["arrivals"]))
-        form.set(stretch=",".join(cells["stretch"]).rstrip(","))
         set_staff(form, cells["servers"])
 
     with st.container(horizontal=True, wrap=False):
@@ -108,23 +107,26 @@ def _day(form: Form) -> dict[str, Any]:
         "from": st.column_config.TextColumn("From", disabled=True),
         "arrivals": st.column_config.TextColumn("Arrivals", help="The mean number who come in the slot."),
         "servers": st.column_config.TextColumn("Own staff", help="Leave it empty to follow the plan."),
-        "stretch": st.column_config.TextColumn("Service ×", help="1.2 makes the slot's services a fifth longer."),
     }
-    cells = {"from": labels, "arrivals": arrivals} | {name: _column(form, name) for name in ("servers", "stretch")}
+    cells = {"from": labels, "arrivals": arrivals, "servers": _column(form, "servers")}
     table_editor.show("plan.table", cells, take, column_config=columns, height=248, placeholder="")
     from_log.paste_box(form)
-    stretch = ",".join(cell or "1" for cell in cells["stretch"]) * any(cells["stretch"])
-    counts = form["arrivals"] + "," * form["arrivals"].endswith(",")
-    return {"slot": slot, "arrivals": counts, "stretch": stretch, "opens": opens}
+    return {"slot": slot, "arrivals": form["arrivals"] + "," * form["arrivals"].endswith(","), "opens": opens}
 
 
 def _more(form: Form) -> dict[str, str]:
-    with fold("Backlog, pauses and busy days", any(form[name] for name in ("backlog", "between", "variation"))):
-        return {
+    with fold(
+        "Backlog, pauses and busy days", any(form[name] for name in ("backlog", "between", "variation", "stretch"))
+    ):
+        given = {
             "backlog": form.text("backlog", "In line at opening", "Customers who wait when the day opens.", "0"),
             "between": form.amount("between", "Between customers", "What a server loses after each.", "time", "0"),
             "variation": form.text("variation", "Days vary by", "The spread of a whole day's demand: 10%.", "0"),
         }
+        help = "A factor for each slot, between commas: 1.2 makes its services a fifth longer. Those left out are 1."
+        form.text("stretch", "Slower services, by slot", help, "1, 1, 1.2")
+    factors = _column(form, "stretch")
+    return given | {"stretch": ",".join(factor or "1" for factor in factors) * any(factors)}
 
 
 def staff_changer(form: Form, request: Request, planned: qt.Timetable) -> None:

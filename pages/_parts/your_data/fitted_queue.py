@@ -38,6 +38,7 @@ class Choice:
     seed: int
     gaps: int | None  # that the rate was measured from
     invented: bool  # whether the rate is only an example
+    picked: bool  # whether the user picked a fitted law
 
 
 def choose(form: Form, log: Log, fits: Fits) -> Choice:
@@ -59,7 +60,8 @@ def choose(form: Form, log: Log, fits: Fits) -> Choice:
         servers = form.text("servers", "Servers s", help, str(fewest)).strip()
     seed = form.whole("seed", "Seed", "The same seed gives the same bootstrap band.")
     gaps = log.arrivals.measured if log.arrivals and not typed else None
-    return Choice(law, typed or rate, servers or fewest, seed, gaps, not typed and log.arrivals is None)
+    invented, picked = not typed and log.arrivals is None, form["law"] not in ("", EMPIRICAL)
+    return Choice(law, typed or rate, servers or fewest, seed, gaps, invented, picked)
 
 
 def about_tails(result: Sensitivity, band: Band | None) -> str:
@@ -110,10 +112,10 @@ def hand_over(
     service = fits[choice.law].law if fits and choice else qt.Exponential(mean=f"{_EXAMPLE_LOAD / float(rate):.2g}")
     unsteady, bursty = (check.verdict == "broken" for check in checks[:2])
     with st.container(horizontal=True):
-        help = "Take the log's usual day, slot by slot, to find a staff for each."
+        help = "Take the log's usual day, slot by slot, to find a staff for each. Its services are the log's own."
         if log.arrivals and st.button("Plan the day →", type="primary" if unsteady else "secondary", help=help):
             with messages.refusals():
-                from_log.start(log, None if choice and choice.law == EMPIRICAL else service, reading(own))
+                from_log.start(log, service if choice is None or choice.picked else None, reading(own))
             st.switch_page("plan.py")
         for place, (label, page) in enumerate(_PAGES.items()):
             help = "Use this steady queue, with its unit of time, on the other pages."

@@ -35,7 +35,7 @@ def origin(own: OwnLog) -> None:
 
 
 def headline(log: Log) -> None:
-    rate = "–" if log.arrival_rate is None else f"{log.arrival_rate:.4g}"
+    rate = "–" if log.arrival_rate is None else units.rate_text(log.arrival_rate, log.unit)
     rows = [("Arrivals", f"{log.n:,}", "The customers who came. The log has no service times.")]
     if log.durations.size:
         scv = "unknown" if math.isnan(log.scv) else f"{log.scv:,.{3 if log.scv < 999 else 6}g}"
@@ -44,9 +44,7 @@ def headline(log: Log) -> None:
             (units.time_label("Mean", log.unit), f"{log.mean:,.5g}", "The average service time."),
             ("SCV", scv, "Variance ÷ mean²: 0 for equal times, and 1 for exponential ones."),
         ]
-    rows.append(
-        (units.rate_label("Arrival rate", log.unit), rate, "Arrivals per unit of open time, from their column.")
-    )
+    rows.append(("Arrival rate", rate, "Arrivals per unit of open time, from their column."))
     if log.observed_mean_wait is not None:
         meaning = "The mean of the log's own waits, over all who came."
         rows.append((units.time_label("Observed wait", log.unit), f"{log.observed_mean_wait:,.4g}", meaning))

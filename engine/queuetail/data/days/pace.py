@@ -13,7 +13,7 @@ from queuetail.laws.families.discrete import Discrete
 from queuetail.models.timetable import MAX_STRETCH
 
 _LEVEL = 0.05
-_MOST_ATOMS = 200
+_MOST_ATOMS = 100
 
 
 class Pace(NamedTuple):

@@ -131,6 +131,37 @@ def test_a_night_shift_is_one_day():
     assert_allclose(day.arrivals, HOURS, rtol=0.25)
 
 
+def test_a_load_test_of_some_seconds_is_planned_by_the_second():
+    rows = (f"{datetime(2024, 3, 12, 15) + timedelta(seconds=n / 20)},0.{n % 7 + 1}s" for n in range(200))
+    usual = qt.usual_day(qt.read_log("\n".join(["arrival,duration", *rows]), guess=True))
+    assert (usual.timetable.arrivals, usual.timetable.labels[1], usual.weekdays) == (
+        (20,) * 10,
+        "15:00:01",
+        ("Tuesday",),
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_log_of_waits_gets_a_check_and_a_day_that_lose_nobody(seed):
+    rng = np.random.default_rng(seed)
+    size, gap = (5, 12, 300)[seed % 3], 10 ** rng.uniform(-1, 4)
+    came = np.cumsum(rng.exponential(gap, size) * (rng.random(size) > 0.2) + 1e5 * (rng.random(size) < 0.02))
+    rows = np.column_stack([came + 1.7e9 * (seed % 2), *rng.exponential(gap, (2, size))]).round(int(seed % 4 > 1))
+    text = "\n".join(["a,w,s", *(",".join(map(str, row)) for row in rows.tolist())])
+    log = qt.read_log(text, arrival="a", wait="w", duration="s", unit="s")
+    check, usual = qt.backtest(log), qt.usual_day(log)
+    assert check.to_frame().customers.sum() == size
+    assert check.observed_mean_wait == pytest.approx(rows[:, 1].mean())
+    assert len(check.staff_on(usual)) == usual.timetable.slots
+
+
+def test_among_equal_services_a_row_without_its_wait_is_no_subtotal_and_a_total_is_no_arrival():
+    rows = [f"{10 * n},{'' if n % 9 == 5 else n % 4},7" for n in range(60)]
+    for foot in ([], ["17700,90,420"]):
+        log = qt.read_log("\n".join(["a,w,s", *rows, *foot]), arrival="a", wait="w", duration="s", unit="s")
+        assert (log.n, log.arrivals.times.size, log.arrival_rate) == (60, 60, pytest.approx(0.1))
+
+
 def plan(capsys, *words):
     assert cli.main(["plan", *map(str, words), "--format", "json"]) == 0
     return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)

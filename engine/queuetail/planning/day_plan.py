@@ -164,8 +164,10 @@ def aim(asked: tuple[Limit, ...], unit: str) -> str:
 
 
 def cost_text(day: Timetable) -> str:
-    hours = hours_of(day)
-    return f"{numerals.plain(hours, 4)} {'units of time' if not day.unit else 'hour' if hours == 1 else 'hours'}"
+    hours = numerals.plain(hours_of(day), 4)
+    if day.unit and hours_of(day) < 0.999:
+        return units.time_text(day.server_time, day.unit, 3)
+    return f"{hours} {'units of time' if not day.unit else 'hour' if hours == '1' else 'hours'}"
 
 
 def hours_of(day: Timetable) -> float:

@@ -38,11 +38,7 @@ def start(log: Log, service: qt.Law | None, python: str) -> None:
     """Fill the page's settings with the log's usual day, before going there."""
     usual = qt.usual_day(log, service=service)
     own_log.current().planned, st.session_state.time_unit = Source(log, service, python, usual), log.unit
-    wait, unit = units.fitting(usual.timetable.service.mean / 10, log.unit)
-    wait = float(f"{wait:.1g}")
-    preset_page(
-        "plan", **_settings(usual.timetable), wait=f"{wait:g} {unit}".strip(), extra="0", backlog="", sojourn=""
-    )
+    preset_page("plan", **_settings(usual.timetable), wait=usual.example_wait, extra="0", backlog="", sojourn="")
 
 
 def _settings(day: qt.Timetable, *, with_laws: bool = True) -> dict[str, str]:

@@ -98,7 +98,7 @@ def _answer(usual: "UsualDay", check: "Backtest | None", arguments: Namespace) -
         advice = "This is the usual day with the staff that it had. For a plan, give a target: --within 20s --miss 20%."
         return {"hours": day_plan.hours_of(run.timetable)}, columns, [advice]
     if not limits:
-        limits = {"wait": float(f"{day.service.mean / 10:.1g}"), "miss": 0.2}
+        limits = {"wait": usual.example_wait, "miss": 0.2}
         notes = ["No target was given, so this one is an example. Give yours with --within and --miss."]
     progress = options.show_progress if sys.stderr.isatty() else None
     more = {"shrinkage": arguments.shrinkage, "customers": arguments.customers, "seed": seed, "progress": progress}

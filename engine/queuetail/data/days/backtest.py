@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from queuetail import units
+from queuetail import numerals, units
 from queuetail.compiled import Floats, Ints
 from queuetail.data.arrivals import Arrivals
 from queuetail.data.days import handovers, on_duty, pace, periods, slots
@@ -16,7 +16,6 @@ from queuetail.errors import QueueError
 from queuetail.framed import Framed
 from queuetail.laws import Law
 from queuetail.models import Queue, Timetable, check_servers
-from queuetail.models.queue import UnstableError
 from queuetail.models.timetable import clock
 from queuetail.planning.answers import solve_or_simulate
 from queuetail.results.estimate import Estimate
@@ -67,8 +66,10 @@ class Backtest(Framed):
     @property
     def verdict(self) -> str:
         unit, ratio = self.timetables[0].unit, self.ratio
+        shown = units.fitting(self.observed_mean_wait or self.predicted_mean_wait, unit)[1]
+        scale = units.seconds(unit) / units.seconds(shown) if unit else 1.0
         seen, own, steady = (
-            units.time_text(wait, unit, 3)
+            f"{numerals.plain(wait * scale, 3)} {shown}".strip()
             for wait in (self.observed_mean_wait, self.predicted_mean_wait, self.steady_mean_wait)
         )
         text = f"the mean wait was {seen} in the log, and is {own} in the model"
@@ -144,9 +145,9 @@ def backtest(
     servers = None if servers is None else check_servers(servers)
     given = handovers.time_between(log.customers, servers) if between is None else between
     lost, cut = slots.time_in(log, "The time between customers", given), periods.cut(log, slot)
-    source, staffs = on_duty.staffs(log, cut.periods, servers, lost, seed)
     rows, blocks = cut.places(pace.times_of(log))
     law, stretch = pace.measure(log, service, rows, int(blocks[-1][-1]) + 1)
+    source, staffs = on_duty.staffs(log, cut.periods, servers, lost, seed)
     days = tuple(
         Timetable(
             cut.slot,
@@ -186,7 +187,7 @@ def backtest(
 
 def _times_of_day(arrivals: Arrivals, cut: Cut, days: tuple[Timetable, ...]) -> tuple[list[Ints], list[str]]:
     """Each slot's row in the table, and the rows' labels. Without a clock, periods are laid over each other."""
-    longest, period = max(zip(days, cut.periods, strict=True), key=lambda pair: pair[0].slots)
+    longest, period = max(zip(days, cut.periods, strict=True), key=lambda pair: pair[1].blocks[-1])
     if not arrivals.day or cut.block >= arrivals.day or (len(days) == 1 and longest.slots * cut.slot <= arrivals.day):
         return [own.blocks for own in cut.periods], np.take(longest.labels, np.unique(period.blocks, True)[1]).tolist()
     origin = (period.edges[0] + arrivals.time_of_day) % cut.block if arrivals.slot else 0.0
@@ -212,7 +213,9 @@ def _steady(log: Log, days: tuple[Timetable, ...]) -> float:
     servers = max(round(float(np.hstack([day.servers for day in days]).mean())), 1)
     try:
         queue = Queue(slots.arrivals_of(log).rate, days[0].service, servers, patience=days[0].patience)
-    except UnstableError:
+    except QueueError:  # unstable, or so overloaded that not even patience keeps its line within bounds
+        if slots.arrivals_of(log).rate * days[0].service.mean < servers:
+            raise
         return math.inf
     wait = solve_or_simulate(queue, servers + 20, seconds=0.25).mean_wait
     return wait.value if isinstance(wait, Estimate) else wait

@@ -24,7 +24,7 @@ def staffs(log: Log, periods: list[Period], servers: object, between: float, see
     if rows and rows.on_duty is not None and (known := np.isfinite(rows.on_duty)).any():
         times, source = pace.times_of(log)[known], "those of the log's column"
         found = [_listed(times, rows.on_duty[known], own.edges) for own in periods]
-    elif log.customers is None or not log.durations.size:
+    elif log.customers is None or not log.durations.any():
         raise QueueError("The log does not show how many served. Give the servers, or its column of staff.")
     else:
         needs, source = replay.needs(log, seed), "inferred from a replay"

@@ -8,6 +8,7 @@ from scipy import special
 from queuetail.compiled import Floats, Ints
 from queuetail.data.fitting import fit
 from queuetail.data.log import Log
+from queuetail.errors import QueueError
 from queuetail.laws import Law, parse_law
 from queuetail.laws.families.discrete import Discrete
 from queuetail.models.timetable import MAX_STRETCH
@@ -51,6 +52,8 @@ def service_of(log: Log, given: Law | str | None) -> Law:
     """By default the log's own times."""
     if given is not None:
         return parse_law(given, log.unit).in_unit(log.unit) if log.unit else parse_law(given)
+    if not log.durations.size:
+        raise QueueError("The log has no service times. Choose their column, or give a service law.")
     return fit(log).best.law if log.only_means or not log.durations.any() else _own_times(log.durations)
 
 

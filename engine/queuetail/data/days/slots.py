@@ -39,10 +39,15 @@ def length(log: Log, slot: object, usual: float, least: float = 0.0) -> float:
     if arrivals.slot:
         return arrivals.slot
     longest = arrivals.open_time / arrivals.periods / _FEWEST_SLOTS
+    wanted = usual / units.seconds(log.unit) if log.unit else max(20 / arrivals.rate, longest / 30)
+    return round_length(log, min(max(wanted, _FEWEST_ARRIVALS / arrivals.rate, least), longest))
+
+
+def round_length(log: Log, wanted: float) -> float:
+    """The longest that people would choose and that is no longer, from a second to a day; without a unit, one digit."""
     if not log.unit:
-        return float(f"{min(max(20 / arrivals.rate, longest / 30, least), longest):.1g}")
+        return float(f"{wanted:.1g}")
     lengths = np.array(_SECONDS) / units.seconds(log.unit)
-    wanted = min(max(usual / units.seconds(log.unit), _FEWEST_ARRIVALS / arrivals.rate, least), longest)
     return float(lengths[max(np.searchsorted(lengths, wanted * (1 + 1e-9)) - 1, 0)])
 
 

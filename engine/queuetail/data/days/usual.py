@@ -22,6 +22,7 @@ from queuetail.tables import Columns
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 ALL = "all"
 _USUAL_SLOT = 1_800.0  # seconds
+_MANY_SLOTS = 300
 _SURPRISE = math.log(1_000)  # arrivals that a stretch would have had, for its emptiness to mean that it was not watched
 _LEVEL = 0.05
 _BURSTY = 1.5
@@ -46,6 +47,12 @@ class UsualDay(Framed):
         names = ("slot", "arrivals", "service", "patience", "between", "variation", "stretch", "opens", "unit")
         return {name: getattr(self.timetable, name) for name in names}
 
+    @property
+    def example_wait(self) -> str:
+        """A round target to start from: about a tenth of a service."""
+        wait, unit = units.fitting(self.timetable.service.mean / 10, self.timetable.unit)
+        return f"{float(f'{wait:.1g}'):g} {unit}".strip()
+
     def columns(self) -> Columns:
         return {"slot": np.array(self.timetable.labels), "arrivals": np.array(self.timetable.arrivals)}
 
@@ -61,11 +68,15 @@ def usual_day(
     By default it is all days, or the busiest weekday if the weekdays differ by more than their own days do.
     """
     arrivals, length = slots.arrivals_of(log), slots.length(log, slot, _USUAL_SLOT)
+    if slot is None and not arrivals.slot:  # periods may be very unequal, and without a clock one may last for months
+        span = min(slots.longest_period(arrivals), arrivals.day or math.inf)
+        length = max(length, slots.round_length(log, span / _MANY_SLOTS))
     begins, table = _by_day(arrivals, length)
     dates = None if arrivals.first_date is None or not arrivals.day or length >= arrivals.day else arrivals.first_date
     names = np.zeros(begins.size, dtype=np.int64)
     if dates is not None and arrivals.day:  # 1 January 1970 was a Thursday
-        names = (dates + 3 + (begins + arrivals.time_of_day + arrivals.day / 2) // arrivals.day).astype(np.int64) % 7
+        middles = begins + arrivals.time_of_day + table.shape[1] * length / 2
+        names = (dates + 3 + middles // arrivals.day).astype(np.int64) % 7
     known = () if dates is None else tuple(WEEKDAYS[name] for name in np.unique(names))
     name, why = _weekday(weekday, known, table, names)
     chosen = np.ones(names.size, dtype=bool) if name == ALL else names == WEEKDAYS.index(name)
@@ -114,20 +125,21 @@ def _bursts(arrivals: Arrivals, starts: Floats, length: float) -> str | None:
 def _by_day(arrivals: Arrivals, length: float) -> tuple[Floats, Floats]:
     """When each day begins, and its arrivals by slot: NaN where it was not watched.
 
-    Without a clock each period is a day, and with slots of a day or more the whole log is one.
+    Each period is a day if there is no clock, or if the slots are too short to fill one. With slots of a day or more
+    the whole log is one.
     """
     opened, closed = slots.periods(arrivals)
-    if arrivals.day and length < arrivals.day:
+    if arrivals.day and arrivals.day / MAX_SLOTS <= length < arrivals.day:
         first, span = _first_morning(arrivals, length, arrivals.day), arrivals.day
         begins = first + span * np.unique((arrivals.times - first) // span)
-    elif arrivals.day:
+    elif arrivals.day and length >= arrivals.day:
         begins, span = np.zeros(1), float(closed[-1]) + 1e-6 * length * (not arrivals.slot)
     else:
         begins, span = opened, slots.longest_period(arrivals) + 1e-6 * length * (not arrivals.slot)
     if (size := math.ceil(span / length - 1e-9)) > MAX_SLOTS or size * begins.size > _MOST_CELLS:
         raise QueueError(
-            f"That makes {size:,} slots in each of {begins.size:,} days, and the limits are {MAX_SLOTS:,} in a day and "
-            f"{_MOST_CELLS:,} in all. Take a longer slot."
+            f"That makes {size:,} slots a day and {size * begins.size:,} in all. The limits are {MAX_SLOTS:,} and "
+            f"{_MOST_CELLS:,}. Take a longer slot."
         )
     ends = np.minimum(begins + span, np.append(begins[1:], math.inf))
     edges = np.minimum(begins[:, None] + length * np.arange(size + 1), ends[:, None])

@@ -100,6 +100,9 @@ class _Rows:
         self.arrivals, self.times = None, np.full(table.height, np.nan)
         if "arrival" in roles and not (options.rate == "drop" and scale):
             column, stamps = self.cleared["arrival"], self.stamps.get("arrival")
+            if (summed := (self.reasons == TOTALS) & ~summing).any():  # only their service times gave them away
+                column = column.without(summed)
+                stamps = stamps and replace(stamps, values=np.where(summed, np.nan, stamps.values))
             self.arrivals, self.times, scale = arrival_times.read(table, column, stamps, scale, self.counts, context)
         assert scale is not None
         self.scale = scale

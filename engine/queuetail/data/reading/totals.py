@@ -77,11 +77,12 @@ def _subtotals(values: Floats, suspects: Bools, fewest: int) -> Bools:
     groups = np.cumsum(suspects)[members]
     sums = np.bincount(groups, values[members], places.size + 1).astype(float)
     counts = np.bincount(groups, minlength=places.size + 1)
+    usual = np.median(values[members]) if members.any() else np.nan  # among equal times, any row is its group's mean
     for side in (slice(None, -1), slice(1, None)):  # below its group, or above it
         own, count = values[places], counts[side]
         fits = _close(own, sums[side]) & (count > 0)
         if fewest == 1 or places.size > 2:
-            fits |= _close(own * count, sums[side]) & (count > 0)
+            fits |= _close(own * count, sums[side]) & (count > 0) & ((own != usual) | (fewest == 1))
         grand = _close(own, sums.sum()) & (count == 0)
         if (fits & (count >= fewest)).any() and (fits | grand).mean() >= 0.8:
             found[places[fits | grand]] = True

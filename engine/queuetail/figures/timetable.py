@@ -143,7 +143,11 @@ def _steps(labels: Sequence[str], values: Floats, name: str, line: Spec, form: s
 
 def _band(low: Floats, high: Floats, name: str) -> Spec:
     known = np.flatnonzero(np.isfinite(low + high))
-    outline = {"x": np.append(known, known[::-1]) + 0.5, "y": np.append(high[known], low[known[::-1]])}
+    pieces = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)  # a NaN parts their outlines
+    outline = {
+        "x": np.hstack([[*own + 0.5, *own[::-1] + 0.5, np.nan] for own in pieces]),
+        "y": np.hstack([[*high[own], *low[own[::-1]], np.nan] for own in pieces]),
+    }
     fill = {"fill": "toself", "fillcolor": style.SIMULATION_FAINT, "line": {"width": 0}}
     return outline | fill | {"name": name, "mode": "lines", "hoverinfo": "skip"}
 

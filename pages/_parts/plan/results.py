@@ -43,7 +43,7 @@ def answer(plan: DayPlan, run: TimetableRun) -> str:
         return f"{start} {aim} in every slot. The plan has {day_plan.cost_text(plan.timetable)}."
     level = run.p_served_within(day_plan.wait_in(plan.limits) or 0.0).value
     worst = int(np.argmin(np.where(fails, np.nan_to_num(level, nan=1), np.inf)))
-    detail = f" The worst is {day.labels[worst]}, with {level[worst]:.0%}." * bool(np.isfinite(level[worst]))
+    detail = f" The worst is {day.labels[worst]}, with {level[worst]:.1%}." * bool(np.isfinite(level[worst]))
     return f"{start} fail to {aim} in {fails.sum():,} of the {day.slots:,} slots.{detail}"
 
 

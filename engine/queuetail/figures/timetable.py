@@ -125,7 +125,8 @@ def _by_slot(day: Timetable) -> dict[str, NDArray[Any]]:
 def _axes(labels: Sequence[str], day: Timetable, y_axis: Spec) -> Spec:
     """Slot i runs from i to i + 1."""
     every = next((step for step in (1, 2, 4, 6, 8, 12, 16, 24, 48, 96) if len(labels) <= _MOST_TICKS * step), 288)
-    ticks = {"tickvals": list(range(0, len(labels), every)), "ticktext": list(labels[::every]), "tickangle": 0}
+    texts = [label.replace(", ", "<br>") for label in labels[::every]]
+    ticks = {"tickvals": list(range(0, len(labels), every)), "ticktext": texts, "tickangle": 0}
     title = "Time of day" if day.opens and day.unit else units.time_label("Time from the opening", day.unit)
     return style.axes(style.titled(title, range=[0, len(labels)], **ticks), y_axis) | {"hovermode": "closest"}
 

@@ -163,7 +163,7 @@ def section(source: Source, check: Backtest | None) -> str:
         _replay(
             source, round(sum(check.staff_on(source.usual)) / day.slots) + 1 if check else 2, (check or day).between
         )
-    st.caption(messages.plain(f"The day that is planned: {source.usual.note}"))
+    st.caption(messages.plain(source.usual.note))
     service = f"service={str(source.service)!r}" if source.service else "service=None"
     drawn = f"charts.append(timetable.backtest(qt.backtest(log, servers={source.servers}, {service})))"
     return f"\n{source.python}\n{drawn}" if check else ""

@@ -52,7 +52,7 @@ def run(arguments: Namespace) -> None:
     if arguments.servers is not None and log.customers and log.durations.size:
         facts["replayed_mean_wait"] = qt.replay(log, arguments.servers, between=(check or day).between).mean_wait
     answer = [*remarks[:1], *filter(None, [usual.warning]), *notes]
-    details = [*remarks[1:], f"The day: {usual.note}", *log_flags.skipped(log), *log_flags.notes(log)]
+    details = [*remarks[1:], usual.note, *log_flags.skipped(log), *log_flags.notes(log)]
     if path:
         _write(path, columns)
     if arguments.format == "json":

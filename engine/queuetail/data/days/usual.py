@@ -101,7 +101,7 @@ def usual_day(
     count = int(chosen.sum())
     kind = "day" if name == ALL else name
     pooled = f"the mean of {count:,} {kind}s" if count > 1 else f"from one {kind}"
-    note = f"It is {pooled}, in slots of {units.time_text(length, log.unit, 3)}.{why}"
+    note = f"The usual day is {pooled}, in slots of {units.time_text(length, log.unit, 3)}.{why}"
     note += f" Whole days vary by {variation:.0%} beyond chance, which the model allows for." * bool(variation)
     note += " Services are slower in some slots than in others, and so are the model's." * bool(day.stretch)
     starts = (begins[:, None] + length * np.arange(size)).ravel()

@@ -26,9 +26,10 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def few_repeats_on_pages(request, monkeypatch):
-    """Pages resample a log, solve a slider's stops and sample the deep tail at length. The browser's tests do all."""
+    """Pages fit, resample, solve a slider's stops and sample the deep tail at length. The browser's tests do all."""
     if request.path.parent.name in ("pages", "released"):
         monkeypatch.setattr(Sensitivity, "bootstrap", partialmethod(Sensitivity.bootstrap, 20))
+        monkeypatch.setattr(sys.modules[Sensitivity.__module__], "_SECONDS", (0.02,))
         monkeypatch.setattr(runs, "_EFFORT_BEYOND", 0.02)
         solve = sliders._frames
         monkeypatch.setattr(sliders, "_frames", lambda stops, *rest: solve(stops[::12] + stops[-1:], *rest))
@@ -47,7 +48,7 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH, and CHROMIUM is not set.")
     expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-gpu"]
         closed = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"
         yield playwright.chromium.launch(executable_path=path, args=[*quiet, closed])
 

@@ -7,15 +7,12 @@ from urllib.parse import urlencode
 
 import numpy as np
 from numpy.testing import assert_allclose
-from PIL import Image
 from playwright.sync_api import expect
 
 import queuetail as qt
 from browsing import DRAWN, choose, download, enter, link_of
 from queuetail import thesis
 from queuetail.cli import main
-from serving import STREAMLIT, dashboard
-from support import ROOT
 
 SIMULATED = "Simulation, 95% interval"
 
@@ -114,37 +111,6 @@ def test_fields_take_units_and_bad_input_loses_nothing(server, visit):
     expect_figures(page, qt.Queue(1.5, "gamma(mean=2, scv=0.5)", 4), max_j=20, seed=6)
     expect(page.locator(".st-key-answer")).to_contain_text(re.compile(r"the mean wait is [\d.]+ s\."))
     assert link_of(page, arrival_rate="1.5")["unit"] == "min"
-
-
-def test_the_png_is_white_and_titled_even_from_a_dark_page(server, visit):
-    page = settled(visit(f"{server}/?{QUICK}", color_scheme="dark"))
-    page.evaluate("""() => {
-        const download = Plotly.downloadImage;
-        Plotly.downloadImage = (figure, options) => { window.exported = figure; return download(figure, options); };
-    }""")
-    for card in ("probabilities", "ratio"):
-        pixels = np.asarray(Image.open(download(page, card, "PNG")).convert("RGBA")).astype(np.int16)
-        assert pixels.shape == (1440, 2560, 4)
-        assert (pixels == 255).all(axis=2).mean() > 0.85
-        for band in (pixels[40:130], pixels[150:230]):  # the title, and the parameters under it
-            assert (band[..., :3] < 60).all(axis=2).sum() > 3000
-        for colour in ((0, 114, 178), (230, 159, 0), (0, 158, 115)):
-            assert (np.abs(pixels[330:, :, :3] - np.int16(colour)).sum(axis=2) < 12).sum() > 1000
-        printed = page.evaluate("window.exported.layout.title.subtitle.text")
-        assert all(part in printed for part in ("λ = 1", "gamma(shape=4, rate=5)", "s = 1", "200,000", "seed 1"))
-
-
-def test_a_deep_link_to_a_fresh_server_restores_the_scenario_and_reads_at_1e_minus_700(visit):
-    link = {"arrival_rate": "0.01", "service": "gamma(shape=2.5,rate=2.5)", "servers": "1", "max_j": "300"}
-    link |= {"customers": "200000", "seed": "4"}
-    with dashboard(STREAMLIT, ROOT) as url:
-        page = visit(f"{url}/?{urlencode(link)}")
-        expect(page.locator("#figure-probabilities .legend")).to_contain_text(SIMULATED)
-        assert_allclose(page.evaluate(DRAWN, "probabilities")["Exact solution"][-1], -702.951289196694, rtol=1e-12)
-        ticks = page.locator("#figure-probabilities .ytick").all_text_contents()
-        assert "10−600" in [tick.replace("\u200b", "") for tick in ticks]
-        expect(page.locator('input[aria-label="Seed"]')).to_have_value("4")
-        assert link_of(page) == link
 
 
 def test_one_back_returns_to_the_page_as_it_was_left(server, visit):

@@ -2,8 +2,10 @@
 
 import json
 import zipfile
+from urllib.parse import parse_qsl, urlsplit
 from xml.etree import ElementTree
 
+import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -41,8 +43,23 @@ def test_a_change_keeps_the_figure_and_its_zoom_until_it_is_reset(server, visit)
     assert page.evaluate(RANGES)[1][0] < whole[1][0] - 10  # the new curve's own range
 
 
-def test_the_svg_the_zip_and_the_page_for_class(server, visit, tmp_path):
-    page = settled(visit(f"{server}/?customers=100000&seed=5"))
+def test_the_exports_are_whole_and_the_png_is_white_and_titled_even_from_a_dark_page(server, visit, tmp_path):
+    page = settled(visit(f"{server}/?customers=200000&seed=5", color_scheme="dark"))
+    page.evaluate("""() => {
+        const download = Plotly.downloadImage;
+        Plotly.downloadImage = (figure, options) => { window.exported = figure; return download(figure, options); };
+    }""")
+    for card in ("probabilities", "ratio"):
+        pixels = np.asarray(Image.open(download(page, card, "PNG")).convert("RGBA")).astype(np.int16)
+        assert pixels.shape == (1440, 2560, 4)
+        assert (pixels == 255).all(axis=2).mean() > 0.85
+        for band in (pixels[40:130], pixels[150:230]):  # the title, and the parameters under it
+            assert (band[..., :3] < 60).all(axis=2).sum() > 3000
+        for colour in ((0, 114, 178), (230, 159, 0), (0, 158, 115)):
+            assert (np.abs(pixels[330:, :, :3] - np.int16(colour)).sum(axis=2) < 12).sum() > 1000
+        printed = page.evaluate("window.exported.layout.title.subtitle.text")
+        assert all(part in printed for part in ("λ = 1", "gamma(shape=4, rate=5)", "s = 1", "200,000", "seed 5"))
+
     drawing = ElementTree.parse(download(page, "ratio", "SVG")).getroot()
     assert "gamma(shape=4, rate=5)" in "".join(drawing.itertext())
 
@@ -55,7 +72,7 @@ def test_the_svg_the_zip_and_the_page_for_class(server, visit, tmp_path):
         assert ElementTree.fromstring(archive.read("ratio.svg")).tag.endswith("svg")
         scenario = json.loads(archive.read("scenario.json"))
     assert scenario["settings"] == link_of(page, max_j="50")
-    expect(visit(server + scenario["link"]).locator('input[aria-label="Seed"]')).to_have_value("5")
+    assert dict(parse_qsl(urlsplit(scenario["link"]).query)) == scenario["settings"]
 
     with page.expect_download() as started:
         page.get_by_role("button", name="Save for class").first.click()

@@ -9,15 +9,18 @@ import subprocess
 import sys
 import sysconfig
 import tomllib
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
 from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
+from browsing import DRAWN, link_of
 from serving import dashboard
 from support import ROOT
 
 CASE_1 = ["--arrival-rate", "1", "--service", "gamma(shape=4, rate=5)", "--format", "json"]
+DEEP = {"arrival_rate": "0.01", "service": "gamma(shape=2.5,rate=2.5)", "servers": "1", "max_j": "300"}
+DEEP |= {"customers": "200000", "seed": "4"}
 
 
 def run(*command, folder):
@@ -77,8 +80,13 @@ def test_an_install_solves_simulates_and_serves_on_localhost_alone(tmp_path, vis
     assert_allclose(solution["decay_ratio"], 0.7051056977638899, rtol=1e-10)
     assert sum(json.loads(run(command, "simulate", *CASE_1, "--customers", "1000", folder=tmp_path))["counts"]) == 1000
     with dashboard([command, "--port", "{port}"], tmp_path) as url:
-        page = visit(url)
-        expect(page.locator("#figure-ratio .legend")).to_contain_text("95% band")
+        page = visit(f"{url}/?{urlencode(DEEP)}")  # a fresh server, and a figure down to 1e-703
+        expect(page.locator("#figure-probabilities .legend")).to_contain_text("Simulation, 95% interval")
+        assert_allclose(page.evaluate(DRAWN, "probabilities")["Exact solution"][-1], -702.951289196694, rtol=1e-12)
+        ticks = page.locator("#figure-probabilities .ytick").all_text_contents()
+        assert "10−600" in [tick.replace("\u200b", "") for tick in ticks]
+        expect(page.locator('input[aria-label="Seed"]')).to_have_value("4")
+        assert link_of(page) == DEEP
         # Another loopback address reaches a server that listens everywhere, and must not reach this one.
         with socket.socket() as client:
             client.settimeout(2)

@@ -155,3 +155,11 @@ def test_lognormal_arrival_tails_agree_with_an_integral_over_its_density(sigma):
         for k, size in zip(ks, actual, strict=True)
     ]
     assert_allclose([float(share) for share in expected], 1, rtol=1e-12)
+
+
+@pytest.mark.parametrize("size", [1, 2, 100, 20_000])
+def test_a_discrete_law_draws_by_its_inverse_distribution(size):
+    weights = np.random.default_rng(size).exponential(size=size) ** 4
+    law = qt.Discrete(values=np.arange(1.0, size + 1), probs=weights / weights.sum())
+    expected = 1 + np.digitize(np.random.default_rng(1).random(50_000), np.cumsum(weights) / weights.sum())
+    assert (law.sample(np.random.default_rng(1), 50_000) == expected).all()

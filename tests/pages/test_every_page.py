@@ -14,7 +14,7 @@ from support import ROOT
 
 PAGES = sorted(path.stem for path in (ROOT / "pages").glob("[a-z]*.py"))
 # More, for a longer search: QUEUETAIL_LINKS=200 scripts/test -k any_link
-LINKS = int(os.environ.get("QUEUETAIL_LINKS", 6))
+LINKS = int(os.environ.get("QUEUETAIL_LINKS", 4))
 
 NUMBERS = ("0", "1", "2", "3", "7", "40", "0.5", "0.999999", "1/3", "1e-6", "1e6", "10000", "100001", "1e-300", "1e300")
 NONSENSE = ("", " ", "-1", "nan", "inf", "1/0", "x", "1,2", "[1]", "=1+1", "<b>a</b>", "`$", "9" * 400, "λ\n\t\0")

@@ -89,7 +89,7 @@ def test_simulation_and_theory_agree(queue):
 def test_intervals_cover_the_truth_95_times_in_100(case):
     queue, levels = thesis.CASES[case], [0, 1, 2, 4, 6]
     exact = qt.solve(queue, 6)
-    runs = [qt.simulate(queue, 200_000, seed=seed) for seed in range(300)]
+    runs = [qt.simulate(queue, 200_000, seed=seed, workers=1) for seed in range(300)]
     for name in ("pi", "ratio"):
         low, high = (np.array([getattr(run, f"{name}_{end}")[levels] for run in runs]) for end in ("low", "high"))
         truth = getattr(exact, name)[levels]

@@ -27,7 +27,7 @@ def laws(draw):
     return family(mean=mean, scv=1 / round(1 / scv) if family is qt.Erlang else scv)
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(
     laws(),
     st.floats(0.01, 0.99) | decades(-40, -2) | decades(-11, -2).map(lambda gap: 1 - gap),

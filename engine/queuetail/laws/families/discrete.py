@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from queuetail.compiled import Floats
+from queuetail.compiled import Floats, Ints
 from queuetail.errors import QueueError
 from queuetail.laws.base import Law
 from queuetail.laws.distribution import Transform, transform_from_mgf
@@ -105,7 +105,18 @@ class Discrete(_Atomic):
         return values[probs > 0], probs[probs > 0]
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        return self.atoms[0][np.searchsorted(self._cuts, rng.random(size), side="right")]
+        shares = rng.random(size)
+        places = self._guide[(shares * self._guide.size).astype(np.int32)]
+        unsure = np.flatnonzero(places < 0)
+        places[unsure] = np.searchsorted(self._cuts, shares[unsure], side="right")
+        return self.atoms[0][places]
+
+    @cached_property
+    def _guide(self) -> Ints:
+        """The value's place for each of many equal cells of probability, or -1 where a cell holds several."""
+        cells = 2 ** min(self._cuts.size.bit_length() + 6, 18)
+        places = np.searchsorted(self._cuts, np.arange(cells + 1) / cells, side="right")
+        return np.where(np.diff(places), -1, places[:-1])
 
     @cached_property
     def _cuts(self) -> Floats:

@@ -2,12 +2,12 @@ import os
 import shutil
 import sys
 from functools import partialmethod
-from urllib.parse import urlsplit
+from urllib.parse import urljoin, urlsplit
 
 import mpmath
 import pytest
 from hypothesis import HealthCheck, settings
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Error, expect, sync_playwright
 
 from _parts.tail import runs, sliders
 from queuetail.data.sensitivity import Sensitivity
@@ -67,8 +67,14 @@ def server():
         yield url
 
 
+@pytest.fixture(scope="session")
+def spare_tabs():
+    """A tab that has run the dashboard's scripts loads them again in half the time."""
+    return []
+
+
 @pytest.fixture
-def visit(context):
+def visit(context, spare_tabs):
     """Open an address as a new user. No page may ask for anything beyond this machine, or raise a script error."""
     pages, outside, errors = [], [], []
 
@@ -77,13 +83,14 @@ def visit(context):
         if address.scheme in ("http", "https", "ws", "wss") and address.hostname != "localhost":
             outside.append(request.url)
 
+    listeners = {"request": watch, "websocket": watch, "pageerror": lambda error: errors.append(str(error))}
+
     def open_page(url, size=(1280, 720), color_scheme="light"):
-        pages.append(page := context.new_page())
+        pages.append(page := spare_tabs.pop() if spare_tabs and url.startswith("http") else context.new_page())
         page.set_viewport_size({"width": size[0], "height": size[1]})
         page.emulate_media(color_scheme=color_scheme)
-        page.on("request", watch)
-        page.on("websocket", watch)
-        page.on("pageerror", lambda error: errors.append(str(error)))
+        for event, listener in listeners.items():
+            page.on(event, listener)
         if url.startswith("file:"):
             page.on("request", lambda request: request.url.startswith("http") and outside.append(request.url))
         page.goto(url)
@@ -91,6 +98,12 @@ def visit(context):
 
     yield open_page
     for page in pages:
-        page.close()
+        for event, listener in listeners.items():
+            page.remove_listener(event, listener)
+        try:
+            page.goto(urljoin(page.url, "/_stcore/health"))  # which ends the user's session
+            spare_tabs.append(page)
+        except Error:  # it showed a file, or its server is gone
+            page.close()
     assert outside == []
     assert errors == []

@@ -11,7 +11,7 @@ CURVE = "index => Array.from(document.querySelector('.qt-picture').data[index].y
 
 
 def test_keys_dials_and_the_animation_work_without_the_server_and_so_does_the_saved_file(server, visit, tmp_path):
-    page = visit("about:blank")
+    page = visit(f"{server}/_stcore/health")
     sent = []
     page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
     page.goto(f"{server}/lecture?step=4")

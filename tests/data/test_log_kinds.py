@@ -215,7 +215,7 @@ def test_a_web_server_s_own_names_and_an_iis_log_are_read():
     [
         (b'{"a":' * 5_000 + b"1" + b"}" * 5_000, "nested"),
         (json.dumps([dict.fromkeys(map(str, range(3_000)), 1)]).encode(), "columns"),
-        (parquet(pd.DataFrame({"t": pd.Categorical(["x" * 10**5] * 10**4)})), "Unpacked"),
+        (parquet(pd.DataFrame({"t": pd.Categorical.from_codes([0] * 10**4, ["x" * 10**5])})), "Unpacked"),
         ((LOGS / "trips.parquet").read_bytes()[:-40], "damaged"),
     ],
     ids=["deep", "wide", "large", "cut"],

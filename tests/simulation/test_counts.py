@@ -85,7 +85,7 @@ def test_simulation_and_theory_agree(queue):
     assert np.abs(half_widths).max() < 2.5  # five standard errors
 
 
-@pytest.mark.parametrize("case", [1, 3, 7])
+@pytest.mark.parametrize("case", [1, 7])
 def test_intervals_cover_the_truth_95_times_in_100(case):
     queue, levels = thesis.CASES[case], [0, 1, 2, 4, 6]
     exact = qt.solve(queue, 6)

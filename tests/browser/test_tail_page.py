@@ -135,6 +135,7 @@ def test_theory_comes_first_a_bad_link_is_named_and_a_change_cancels_a_long_run(
     # A thousand moves a service: left alone, this run would take hours.
     slow = "phase_type(alpha=[1,0],T=[[-1000,1000],[998,-1000]])"
     typed = "![x](/a.png) <b>www.a.b</b> `:red[c]` $d$ :material/home: :smile: -> e"
+    other = settled(visit(f"{server}/?{QUICK}"))
     page = visit(f"{server}/?{urlencode({'arrival_rate': 0.5, 'service': slow, 'customers': 10**9, 'servers': typed})}")
     expect(page.get_by_text("Simulating 1,000,000,000 customers")).to_be_visible()
     expect(page.locator("#figure-ratio .legend")).to_contain_text("Exact solution")
@@ -142,7 +143,7 @@ def test_theory_comes_first_a_bad_link_is_named_and_a_change_cancels_a_long_run(
     alert = page.get_by_test_id("stAlertContentError")
     assert f'servers="{typed}"' in alert.inner_text().replace("\u2060", "")
     expect(alert.locator("a, img, b, .katex")).to_have_count(0)
-    other = visit(f"{server}/?{QUICK}&servers=2")  # meanwhile, another user gets results of their own
+    enter(other, "Servers s", "2")  # meanwhile, another user gets results of their own
     expect_figures(other, thesis.CASES[1].but(servers=2))
     enter(page, "Customers to simulate", "20000")
     expect_figures(page, qt.Queue(0.5, slow), customers=20_000)

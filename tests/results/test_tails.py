@@ -62,7 +62,7 @@ def test_the_sojourn_in_a_table_has_the_mean_that_little_gives():
         qt.QueueDependentServers(0.7, [1, 0.5, 0.7], [1, 2, 3]),
     ):
         solution = qt.solve(model)
-        mean = integrate.fixed_quad(solution.p_sojourn_exceeds, 0, 45, n=120)[0]
+        mean = integrate.fixed_quad(solution.p_sojourn_exceeds, 0, 45, n=50)[0]
         assert mean == pytest.approx(solution.mean_sojourn, rel=1e-8)
 
 

@@ -71,6 +71,21 @@ def _pop(heap: Floats, count: int) -> None:
     _sink(heap[: count + 1], 0, last if count else np.inf)
 
 
+@kernel_step
+def _replace_earliest(free: Floats, servers: int, finish: float) -> float:
+    """The earliest server is next free at `finish`. It returns the new earliest time, which the caller must keep."""
+    if servers == 1:
+        earliest = finish
+    elif servers <= _MOST_SORTED:
+        earliest = min(finish, free[1])
+        for i in range(1, servers):
+            free[i] = min(max(free[i], finish), free[i + 1])
+    else:
+        _sink(free, 0, finish)
+        earliest = free[0]
+    return float(earliest)
+
+
 @kernel
 def serve(
     rules: tuple[Ints, Floats, float],
@@ -199,15 +214,7 @@ def admit(
         leaves = patience.size > 0 and wait > patience[n] + tie
         finish = earliest if leaves else clock + wait + service
         wait, service = (patience[n], 0.0) if leaves else (wait, service)
-        if servers == 1:
-            earliest = finish
-        elif servers <= _MOST_SORTED:
-            earliest = min(finish, free[1])
-            for i in range(1, servers):
-                free[i] = min(max(free[i], finish), free[i + 1])
-        else:
-            _sink(free, 0, finish)
-            earliest = free[0]
+        earliest = _replace_earliest(free, servers, finish)
         exits[n], waits[n] = clock + wait + service, -wait if leaves else wait
         last_exit = max(last_exit, exits[n])
         admitted, waited, gave_up = admitted + 1, waited + (wait > 0), gave_up + leaves
@@ -305,15 +312,7 @@ def count_departures(
         top = max(top, level)
         finish = max(arrivals[np.uint64(upcoming)], earliest) if upcoming >= 0 else earliest
         finish += scale * block[np.uint64(done)]
-        if servers == 1:
-            earliest = finish
-        elif servers <= _MOST_SORTED:
-            earliest = min(finish, free[1])
-            for i in range(1, servers):
-                free[i] = min(max(free[i], finish), free[i + 1])
-        else:
-            _sink(free, 0, finish)
-            earliest = free[0]
+        earliest = _replace_earliest(free, servers, finish)
         upcoming += 1
         done += 1
     free[0] = earliest

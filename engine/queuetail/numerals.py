@@ -64,6 +64,12 @@ def positive(name: str, value: object) -> float:
     return number
 
 
+def not_negative(name: str, value: object) -> float:
+    if (number := real(name, value)) < 0:
+        raise QueueError(f"{name} cannot be negative, and is {exact(number)}. Give 0 or more.")
+    return number
+
+
 def share(name: str, value: object) -> float:
     """A number, also as a text such as `20%`."""
     percent = isinstance(value, str) and value.strip().endswith("%")

@@ -73,7 +73,7 @@ class Timetable:
             "service": check_service(given["service"]),
             "patience": given["patience"],
             "backlog": numerals.whole("The backlog", backlog, 0, MAX_ARRIVALS),
-            "between": _not_negative("The time between customers", given["between"]),
+            "between": numerals.not_negative("The time between customers", given["between"]),
             "variation": _check_variation(variation),
             "exact_counts": bool(exact_counts),
             "stretch": _check_stretch(stretch, len(counts)),
@@ -150,7 +150,9 @@ def check_counts(arrivals: object) -> tuple[float, ...]:
     entries = grids.entries("The arrivals by slot", arrivals, "20, 45, 80", MAX_SLOTS)
     if not entries:
         raise QueueError("There are no slots. Give the arrivals in each, such as [20, 45, 80].")
-    return tuple(_not_negative(f"The arrivals in slot {index}", entry) for index, entry in enumerate(entries, 1))
+    return tuple(
+        numerals.not_negative(f"The arrivals in slot {index}", entry) for index, entry in enumerate(entries, 1)
+    )
 
 
 def _check_staff(servers: object, slots: int) -> tuple[int, ...]:
@@ -180,12 +182,6 @@ def _check_stretch(stretch: object, slots: int) -> tuple[float, ...]:
     if max(factors, default=1) > MAX_STRETCH:
         raise QueueError(f"A factor on the service is {max(factors):g}, and the limit is {MAX_STRETCH:,}.")
     return factors if any(factor != 1 for factor in factors) else ()
-
-
-def _not_negative(name: str, value: object) -> float:
-    if (number := numerals.real(name, value)) < 0:
-        raise QueueError(f"{name} cannot be negative, and is {numerals.exact(number)}. Give 0 or more.")
-    return number
 
 
 def _check_variation(value: object) -> float:

@@ -20,10 +20,7 @@ _CAUTION = 10  # an estimated error may be this many times too small
 
 
 def check_wait(value: object, name: str = "The acceptable wait") -> float:
-    wait = numerals.real(name, value)
-    if wait < 0:
-        raise QueueError(f"{name} cannot be negative, and is {numerals.exact(wait)}. Give 0 or more.")
-    return wait
+    return numerals.not_negative(name, value)
 
 
 def check_share(name: str, value: object) -> float:

@@ -9,17 +9,16 @@ from queuetail.data.days import pace, replay
 from queuetail.data.days.periods import Period
 from queuetail.data.log import Log
 from queuetail.errors import QueueError
-from queuetail.models import check_servers
 from queuetail.simulation.line.lindley import Staff
 
 _PASSES = 3
 _WAITED = 0.05  # mean services; a shorter wait may be the clock's
 
 
-def staffs(log: Log, periods: list[Period], servers: object, between: float, seed: int) -> tuple[str, list[Ints]]:
+def staffs(log: Log, periods: list[Period], servers: int | None, between: float, seed: int) -> tuple[str, list[Ints]]:
     """Where they come from, and those of each period's slots."""
     if servers is not None:
-        return "as given", [np.full(own.arrivals.size, check_servers(servers)) for own in periods]
+        return "as given", [np.full(own.arrivals.size, servers) for own in periods]
     rows = log.report or log.customers
     if rows and rows.on_duty is not None and (known := np.isfinite(rows.on_duty)).any():
         times, source = pace.times_of(log)[known], "those of the log's column"

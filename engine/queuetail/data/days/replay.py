@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from queuetail import units
+from queuetail import numerals, units
 from queuetail.compiled import Bools, Floats, Ints
 from queuetail.data.customers import Customers
 from queuetail.data.days import slots
@@ -59,8 +59,8 @@ def replay(log: Log, servers: int | str, *, between: float | str = 0, seed: int 
     longer the others would have waited.
     """
     customers, staff = customers_of(log), np.array([check_servers(servers)])
-    if (lost := slots.time_in(log, "The time between customers", between)) < 0:
-        raise QueueError(f"The time between customers cannot be negative, and is {lost:g}. Give 0 or more.")
+    name = "The time between customers"
+    lost = numerals.not_negative(name, slots.time_in(log, name, between))
     services, patience = needs(log, check_seed(seed))
     opening = np.zeros(services.size, np.bool_)
     waits = Staff(staff, np.empty(0), lost).serve(opening, customers.arrival, services, patience)

@@ -129,9 +129,7 @@ class TimetableRun(Framed):
         )
 
     def _sums_at(self, t: object) -> Floats:
-        time = numerals.real("The time", units.convert("The time", t, "time", self.timetable.unit))
-        if time < 0:
-            raise QueueError(f"The time cannot be negative, and is {time:g}. Give 0 or more.")
+        time = numerals.not_negative("The time", units.convert("The time", t, "time", self.timetable.unit))
         if time not in self._timed:
             self._timed[time] = slots.add_up(
                 self.timetable, self.days, self.seed, self._workers, Asked(time, time)
